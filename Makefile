@@ -1,0 +1,51 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+NB ?= nbs
+
+# Notebooks run in their own folders, so a relative data path would point elsewhere.
+ifneq ($(HMP_DATA),)
+override HMP_DATA := $(shell $(PYTHON) -c 'import os, sys; print(os.path.abspath(os.path.expanduser(sys.argv[1])))' "$(HMP_DATA)")
+export HMP_DATA
+endif
+
+.PHONY: help setup demo lab export lint test outputs docs
+
+help: ## List these targets
+	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 16
+
+setup: $(READY) ## Install everything into .venv
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("hmp_nb needs Python 3.11 or later; name one with make PYTHON=python3.11.")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	@touch $@
+
+demo: $(READY) ## Train a small network, score it and write demo.html
+	$(BIN)/hmp demo
+
+lab: $(READY) ## Open the lessons in JupyterLab
+	$(BIN)/jupyter lab nbs/index.ipynb
+
+export: $(READY) ## Format and clean the notebooks, and write hmp_nb/ from them
+	$(BIN)/ruff format --quiet
+	$(BIN)/nbdev-clean
+	$(BIN)/nbdev-export
+
+lint: $(READY) ## Run ruff, mypy and the check that hmp_nb/ matches nbs/
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/python tools/check_export.py
+
+test: lint ## Run lint, every notebook in the smoke profile, and pytest
+	HMP_PROFILE=smoke OMP_NUM_THREADS=1 $(BIN)/nbdev-test
+	$(BIN)/pytest
+
+outputs: $(READY) ## Run the notebooks (or NB=one) in the quick profile and store their outputs
+	HMP_PROFILE=quick OMP_NUM_THREADS=1 $(BIN)/nbdev-test $(NB) --save --timing
+	$(BIN)/nbdev-clean
+
+docs: $(READY) ## Build the site in _docs
+	$(BIN)/python tools/build_site.py

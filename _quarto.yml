@@ -1,0 +1,66 @@
+project:
+  type: website
+  output-dir: _docs
+
+format:
+  html:
+    theme: litera
+    css: styles.css
+    toc: true
+
+website:
+  title: hmp_nb
+  page-navigation: true
+  navbar:
+    search: true
+  sidebar:
+    style: floating
+    contents:
+      - index.ipynb
+      - section: Motion
+        contents:
+          - motion/skeleton.ipynb
+          - motion/pictures.ipynb
+          - motion/kinematics.ipynb
+          - data/windows.ipynb
+          - learn/metrics.ipynb
+          - models/baselines.ipynb
+      - section: First network
+        contents:
+          - layers/dct.ipynb
+          - layers/graph.ipynb
+          - data/augment.ipynb
+          - learn/training.ipynb
+          - models/trajgcn.ipynb
+      - section: Reference
+        contents:
+          - cli.ipynb
+          - course.ipynb
+          - demo.ipynb
+          - motion/player.ipynb
+          - section: Data sets
+            contents:
+              - data/catalog.ipynb
+              - data/cmu.ipynb
+              - data/download.ipynb
+              - data/h36m.ipynb
+              - data/pw3d.ipynb
+              - data/generated.ipynb
+              - data/dataset.ipynb
+              - motion/rigs.ipynb
+              - data/angles.ipynb
+              - data/pickles.ipynb
+          - section: Models and runs
+            contents:
+              - zoo.ipynb
+              - learn/forecaster.ipynb
+              - learn/recipe.ipynb
+              - learn/report.ipynb
+              - learn/checkpoint.ipynb
+              - learn/runs.ipynb
+          - section: Foundations
+            contents:
+              - core/errors.ipynb
+              - core/files.ipynb
+              - core/options.ipynb
+              - core/tables.ipynb

@@ -1,0 +1,79 @@
+import json
+import os
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+
+import hmp_nb as hmp
+from hmp_nb.cli import main
+from hmp_nb.data.catalog import find_data
+
+matplotlib.use("Agg")
+ROOT = Path(__file__).parents[1]
+
+
+def reference(name):
+    return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def write_angles(path, rows, width=117, seed=0):
+    """A file of smooth, made-up joint angles in the benchmarks' format."""
+    rng = np.random.default_rng(seed)
+    angles = 0.3 * np.sin(np.arange(rows)[:, None] / 20 + rng.uniform(0, 6, width))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    np.savetxt(path, angles, fmt="%.5f", delimiter=",")
+    return path
+
+
+def refusal(call, *args, **kwargs):
+    """The message of the InputError that the call raises, checked to be one sentence."""
+    with pytest.raises(hmp.InputError) as caught:
+        call(*args, **kwargs)
+    return one_sentence(str(caught.value))
+
+
+def one_sentence(message):
+    message = message.strip()
+    assert "\n" not in message and ". " not in message and message.endswith("."), message
+    assert "; " in message, f"no remedy in: {message}"
+    return message
+
+
+@pytest.fixture(scope="session")
+def cmu_folder():
+    return find_data("cmu") or pytest.skip("needs the CMU recordings; set HMP_DATA")
+
+
+@pytest.fixture(scope="session")
+def cmu(cmu_folder):
+    return hmp.load_dataset("cmu", cmu_folder)
+
+
+@pytest.fixture(scope="session")
+def generated():
+    return hmp.load_dataset("generated")
+
+
+@pytest.fixture
+def made_up_cmu(tmp_path):
+    """A data folder in CMU's layout, with two walking clips to train on and one to test."""
+    for n, name in enumerate(["train/walking/walking_1", "train/walking/walking_5"]):
+        write_angles(tmp_path / "data" / "cmu_mocap" / f"{name}.txt", 100, seed=n)
+    write_angles(tmp_path / "data/cmu_mocap/test/walking/walking_1.txt", 100, seed=2)
+    return tmp_path / "data"
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs `hmp` in this process, and returns its status, output and error output."""
+
+    def run(*words):
+        try:
+            status = main([os.fspath(w) if isinstance(w, Path) else str(w) for w in words])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,97 @@
+"""The player and the built site, in a real browser."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from conftest import ROOT
+from playwright.sync_api import expect, sync_playwright
+
+import hmp_nb as hmp
+
+PAGES = re.findall(r"- (\S+)\.ipynb", (ROOT / "_quarto.yml").read_text())
+PICTURE = "document.querySelector('canvas').toDataURL()"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("HMP_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        pytest.skip("needs Chromium or Chrome on PATH, or in HMP_BROWSER")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails its test on any error and on any request to the network."""
+    page, faults = browser.new_page(offline=True), []
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on(
+        "request", lambda request: request.url.startswith("http") and faults.append(request.url)
+    )
+    yield page
+    page.close()
+    assert not faults
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    out = tmp_path_factory.mktemp("site") / "docs"
+    subprocess.run([sys.executable, ROOT / "tools/build_site.py", out], check=True)
+    return out
+
+
+def assert_plays(frame):
+    expect(frame.locator("#play")).to_have_text("Pause")
+    expect(frame.locator("#frame")).not_to_have_value("0")
+    frame.wait_for_function(f"before => {PICTURE} !== before", arg=frame.evaluate(PICTURE))
+
+
+def test_the_player_plays_scrubs_and_turns(page, generated, tmp_path):
+    motion, title = generated.clips("test")[0].motion, '</script><img src=x> "&amp;'
+    animation = hmp.animate(motion[:10], motion[50:75], motion[10:35], title=title)
+    page.goto(animation.save(tmp_path / "a.html").as_uri())
+    assert page.inner_text("#title") == title and page.locator("img").count() == 0
+    assert_plays(page)
+
+    def orange_at(frame):
+        page.locator("#frame").fill(str(frame))
+        return page.evaluate(
+            """pen.getImageData(0, 0, canvas.width, canvas.height).data
+               .filter((red, i, all) => i % 4 == 0 && red - all[i + 2] > 150).length"""
+        )
+
+    assert orange_at(9) == 0 and orange_at(10) > 500 and orange_at(34) > 500
+    assert (page.inner_text("#play"), page.inner_text("#clock")) == ("Play", "+417 ms")
+    before = page.evaluate(PICTURE)
+    page.mouse.move(300, 300)
+    assert page.evaluate(PICTURE) == before
+    page.mouse.down()
+    page.mouse.move(400, 300)
+    assert page.evaluate(PICTURE) != before
+    page.mouse.up()
+    page.click("#play")
+    assert_plays(page)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_page_shows_its_parts(site, page, name):
+    source = (ROOT / "nbs" / f"{name}.ipynb").read_text()
+    page.goto((site / f"{name}.html").as_uri())
+    assert page.locator("h1").first.inner_text()
+    assert page.locator("main pre code").count()
+    assert page.locator("main math[display=block]").count() == source.count("$$") // 2
+    assert not re.search(r"\\[a-zA-Z]+", " ".join(page.locator("main math").all_text_contents()))
+    widths = page.eval_on_selector_all("main img", "all => all.map(img => img.naturalWidth)")
+    assert len(widths) == source.count('"image/png"') and all(widths)
+    players = page.locator("iframe.hmp-player").element_handles()
+    assert len(players) == source.count("hmp-player")
+    for player in players:
+        player.scroll_into_view_if_needed()
+        assert_plays(player.content_frame())

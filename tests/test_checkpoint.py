@@ -1,0 +1,86 @@
+import errno
+import os
+
+import pytest
+import safetensors.torch
+import torch
+from conftest import refusal
+
+import hmp_nb as hmp
+from hmp_nb.learn import checkpoint
+from hmp_nb.learn.forecaster import ARCHITECTURES, Forecaster, register
+
+SKELETON = hmp.Skeleton(["Hüfte", "<knee>"], [-1, 0])
+
+
+@pytest.fixture
+def model():
+    return hmp.create_model("trajgcn", SKELETON, history=4, horizon=3, width=8, dct=False)
+
+
+@pytest.fixture
+def path(model, tmp_path):
+    return hmp.save_model(model, tmp_path / "model.safetensors")
+
+
+def test_a_saved_model_keeps_its_description(model, tmp_path):
+    model.fps, model.unit = 30.0, "cm"
+    again = hmp.load_model(hmp.save_model(model, tmp_path / "new" / "m.safetensors"))
+    for name in ["name", "size", "config", "skeleton", "history", "horizon", "fps", "unit"]:
+        assert getattr(again, name) == getattr(model, name)
+    assert not again.training
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda raw: b"",
+        lambda raw: raw[:40],
+        lambda raw: raw[:-1],
+        lambda raw: raw[:-9] + bytes([raw[-9] ^ 1]) + raw[-8:],
+        lambda raw: raw.replace(b'horizon\\": 3', b'horizon\\": 4'),
+        lambda raw: raw.replace(b'horizon\\": 3', b'horizon\\"; 3'),
+    ],
+)
+def test_a_damaged_file_is_refused(path, damage):
+    path.write_bytes(damage(path.read_bytes()))
+    assert f"{path} is damaged" in refusal(hmp.load_model, path)
+
+
+def test_other_peoples_files_are_refused(path, model):
+    safetensors.torch.save_file({"weight": torch.ones(2)}, path)
+    assert "no hmp_nb header" in refusal(hmp.load_model, path)
+    torch.save(model.state_dict(), path)
+    assert "not a safetensors file" in refusal(hmp.load_model, path)
+
+
+def test_a_newer_format_asks_for_an_upgrade(model, path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(checkpoint, "FORMAT_VERSION", 2)
+        hmp.save_model(model, path)
+    assert "upgrade" in refusal(hmp.load_model, path)
+
+
+def test_a_full_disk_leaves_the_old_file(model, path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    before, model.unit = path.read_bytes(), "m"
+    monkeypatch.setattr(os, "fsync", full)
+    assert "No space left" in refusal(hmp.save_model, model, path)
+    assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
+
+
+def test_a_users_model_must_be_registered_to_be_saved_and_loaded(tmp_path):
+    class Mine(Forecaster):
+        pass
+
+    path = tmp_path / "mine.safetensors"
+    assert "@register" in refusal(hmp.save_model, Mine.create(SKELETON), path)
+    assert "Another model" in refusal(register("linear"), Mine)
+    try:
+        register("mine")(Mine)
+        assert type(hmp.load_model(hmp.save_model(Mine.create(SKELETON), path))) is Mine
+    finally:
+        del ARCHITECTURES["mine"]
+    assert "unknown model 'mine'" in refusal(hmp.load_model, path)

@@ -1,0 +1,72 @@
+"""The repository's own rules."""
+
+import ast
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from conftest import ROOT
+
+import hmp_nb as hmp
+
+NOTEBOOKS = sorted(
+    p for p in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts
+)
+MAY_IMPORT = {
+    "core": set(),
+    "motion": {"core"},
+    "data": {"core", "motion"},
+    "layers": {"core", "motion"},
+    "learn": {"core", "motion", "data"},
+    "models": {"core", "motion", "layers", "learn"},
+}
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_flow_one_way(package):
+    imported = {
+        node.module.split(".")[0]
+        for path in (ROOT / "hmp_nb" / package).glob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.ImportFrom) and node.level == 2
+    }
+    assert imported <= MAY_IMPORT[package]
+    assert imported or package == "core"
+
+
+def test_every_public_name_is_there():
+    assert all(callable(getattr(hmp, name)) for name in hmp.__all__)
+    assert hmp.list_models()[:3] == ["zero-velocity", "constant-velocity", "linear"]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_stored_outputs_are_fit_to_publish(path):
+    assert path.stat().st_size < 1_000_000
+    assert f"- {path.relative_to(ROOT / 'nbs').as_posix()}\n" in (ROOT / "_quarto.yml").read_text()
+    cells = json.loads(path.read_text())["cells"]
+    for output in (output for cell in cells for output in cell.get("outputs", [])):
+        assert output["output_type"] != "error" and output.get("name") != "stderr"
+        text = "".join(output.get("text", "")) + "".join(
+            output.get("data", {}).get("text/plain", "")
+        )
+        assert not re.search(r"(?<![\w.])/\w+/\w+", text), "a local path"
+        assert "Profile: smoke" not in text and "no CMU on disk" not in text
+        # A player holds the coordinates that it shows, and recordings are not ours to pass on.
+        assert not text.startswith("Animation(") or "generated" in text.lower()
+
+
+def test_the_export_check_sees_an_edited_and_an_orphaned_module(tmp_path):
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    for folder in ["nbs/core", "hmp_nb/core"]:
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    (tmp_path / "nbs/core/tables.ipynb").unlink()
+    with (tmp_path / "hmp_nb/core/files.py").open("a") as file:
+        file.write("edited = True\n")
+    command = [sys.executable, ROOT / "tools/check_export.py", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "tables.py" in done.stderr and "files.py" in done.stderr
+    assert "errors.py" not in done.stderr
