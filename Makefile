@@ -41,7 +41,7 @@ lint: $(READY) ## Run ruff, mypy and the check that hmp_nb/ matches nbs/
 
 test: lint ## Run lint, every notebook in the smoke profile, and pytest
 	HMP_PROFILE=smoke OMP_NUM_THREADS=1 $(BIN)/nbdev-test
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 outputs: $(READY) ## Run the notebooks (or NB=one) in the quick profile and store their outputs
 	HMP_PROFILE=quick OMP_NUM_THREADS=1 $(BIN)/nbdev-test $(NB) --save --timing

@@ -32,6 +32,30 @@ website:
           - data/augment.ipynb
           - learn/training.ipynb
           - models/trajgcn.ipynb
+      - section: Scales
+        contents:
+          - layers/pooling.ipynb
+          - layers/unet.ipynb
+          - models/msrgcn.ipynb
+      - section: Spectra and parts
+        contents:
+          - layers/scattering.ipynb
+          - layers/spectrum.ipynb
+          - layers/fusion.ipynb
+          - models/spgsn.ipynb
+      - section: Snippets
+        contents:
+          - layers/snippets.ipynb
+          - layers/unified.ipynb
+          - models/s2m.ipynb
+      - section: Two branches
+        contents:
+          - layers/branches.ipynb
+          - layers/increments.ipynb
+          - layers/distillation.ipynb
+          - models/stbmp.ipynb
+          - layers/subgraphs.ipynb
+          - models/stms.ipynb
       - section: Reference
         contents:
           - cli.ipynb
@@ -54,6 +78,7 @@ website:
             contents:
               - zoo.ipynb
               - learn/forecaster.ipynb
+              - motion/anatomy.ipynb
               - learn/recipe.ipynb
               - learn/report.ipynb
               - learn/checkpoint.ipynb

@@ -26,7 +26,7 @@ for _module in pkgutil.iter_modules(models.__path__):
 
 def list_models() -> list[str]:
     """The names of the architectures, baselines first."""
-    return list(ARCHITECTURES)
+    return sorted(ARCHITECTURES, key=lambda name: bool(ARCHITECTURES[name].sizes["small"].recipe))
 
 
 def create_model(

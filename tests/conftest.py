@@ -13,6 +13,16 @@ from hmp_nb.data.catalog import find_data
 matplotlib.use("Agg")
 ROOT = Path(__file__).parents[1]
 
+# A body that no table in the package knows.
+SEVENTEEN = hmp.Skeleton(
+    [
+        *("pelvis", "r_hip", "r_knee", "r_ankle", "l_hip", "l_knee", "l_ankle"),
+        *("belly", "chest", "neck", "head"),
+        *("l_shoulder", "l_elbow", "l_wrist", "r_shoulder", "r_elbow", "r_wrist"),
+    ],
+    [-1, 0, 1, 2, 0, 4, 5, 0, 7, 8, 9, 8, 11, 12, 8, 14, 15],
+)
+
 
 def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())

@@ -12,6 +12,8 @@ from playwright.sync_api import expect, sync_playwright
 
 import hmp_nb as hmp
 
+pytestmark = pytest.mark.xdist_group("browser")  # one worker builds the site, once
+
 PAGES = re.findall(r"- (\S+)\.ipynb", (ROOT / "_quarto.yml").read_text())
 PICTURE = "document.querySelector('canvas').toDataURL()"
 

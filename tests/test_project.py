@@ -47,6 +47,8 @@ def test_stored_outputs_are_fit_to_publish(path):
     assert path.stat().st_size < 1_000_000
     assert f"- {path.relative_to(ROOT / 'nbs').as_posix()}\n" in (ROOT / "_quarto.yml").read_text()
     cells = json.loads(path.read_text())["cells"]
+    # nbdev drops whatever else is in the title's cell from the site.
+    assert re.fullmatch(r"# .+\n\n> .+", "".join(cells[0]["source"]))
     for output in (output for cell in cells for output in cell.get("outputs", [])):
         assert output["output_type"] != "error" and output.get("name") != "stderr"
         text = "".join(output.get("text", "")) + "".join(

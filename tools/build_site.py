@@ -39,6 +39,7 @@ def with_mathml(page: str) -> str:
     def formula(found: re.Match[str]) -> str:
         display = "block" if found[1] == "display" else "inline"
         mathml = convert(html.unescape(found[2]), display=display)
+        mathml = re.sub(r"<mi>(sin|cos|tanh|exp|log)</mi>", r'<mi class="function">\1</mi>', mathml)
         return f'<span class="formula {found[1]}">{mathml}</span>'
 
     return FORMULA.sub(formula, KATEX.sub("", page))

@@ -112,6 +112,8 @@ def main() -> None:
                     continue
                 settings = settings_of(study, variant)
                 result = measure(data, study["split"], settings, seed)
+                if not study.get("timed"):
+                    del result["seconds"]
                 store(
                     name, {"variant": variant, "seed": seed, "settings": settings, **result}, data
                 )

@@ -52,7 +52,7 @@ def to_nodes(poses: Tensor) -> Tensor:
 
 def to_poses(nodes: Tensor) -> Tensor:
     """The inverse of `to_nodes`."""
-    return torch.unflatten(nodes.transpose(1, 2), 2, (-1, 3))
+    return torch.unflatten(nodes.transpose(1, 2).contiguous(), 2, (-1, 3))
 
 # %% ../../nbs/layers/dct.ipynb #cf9e840f
 def pad_with_last(history: Tensor, horizon: int) -> Tensor:

@@ -59,6 +59,8 @@ class Dropout(nn.Module):
     def forward(self, x: Tensor) -> Tensor:
         if not self.training or not self.threshold:
             return x
+        if not x.is_cpu:
+            return nn.functional.dropout(x, self.threshold / 256)
         # Random numbers are the slow part on a CPU, so cut each 64-bit one into eight bytes.
         words = x.new_empty(-(-x.numel() // 8), dtype=torch.int64).random_(-(2**63), None)
         draws = words.view(torch.uint8)[: x.numel()].view(x.shape).to(x.dtype)

@@ -49,9 +49,9 @@ class Scale(nn.Module):
         for size, change in zip([self.pose, self.reach, self.step], changes, strict=True):
             size.fill_(change.square().mean().sqrt().item() or 1.0)
 
-    def forward(self, sequence: Tensor) -> Tensor:
-        """Poses (batch, frames, joints, 3) near 1, with movement and last pose scaled apart."""
-        last = sequence[:, -1:]
+    def forward(self, sequence: Tensor, last: Tensor | None = None) -> Tensor:
+        """Poses (batch, frames, joints, 3) near 1, with movement and `last` pose scaled apart."""
+        last = sequence[:, -1:] if last is None else last
         # The pose is repeated in every frame, and would otherwise outweigh the movement.
         pose = (last - self.mean) / (self.pose * math.sqrt(sequence.shape[1]))
         return (sequence - last) / self.reach + pose
@@ -91,7 +91,7 @@ class Forecaster(nn.Module):
 
     def forward(self, history: Tensor | Array) -> Tensor:
         """Check the history, move it to the model's device, and forecast."""
-        return self.predict(self.checked(history))
+        return self.predict(self._checked(history, "history", self.history))
 
     def losses(self, history: Tensor, future: Tensor) -> dict[str, Tensor]:
         """The terms of the loss, by name and already weighted."""
@@ -101,19 +101,22 @@ class Forecaster(nn.Module):
         """Measure the training set, once, before the first step."""
         self.scale.measure(*windows[:: 1 + len(windows) // 4096])
 
-    def checked(self, history: Tensor | Array) -> Tensor:
-        """`history` with the model's type and device, if it has the right shape."""
-        wanted = (self.history, len(self.skeleton), 3)
-        if isinstance(history, np.ndarray):
-            history = torch.from_numpy(history.copy())
-        if not isinstance(history, Tensor) or history.shape[1:] != wanted:
-            shape = getattr(history, "shape", None)
-            found = f"has shape {tuple(shape)}" if shape else f"is a {type(history).__name__}"
+    def window(self, history: Tensor, future: Tensor) -> Tensor:
+        """The history and the future, checked and joined: the target of a loss on all frames."""
+        parts = [(history, "history", self.history), (future, "future", self.horizon)]
+        return torch.cat([self._checked(*part) for part in parts], dim=1)
+
+    def _checked(self, poses: Tensor | Array, what: str, frames: int) -> Tensor:
+        if isinstance(poses, np.ndarray):
+            poses = torch.from_numpy(poses.copy())
+        if not isinstance(poses, Tensor) or poses.shape[1:] != (frames, len(self.skeleton), 3):
+            shape = getattr(poses, "shape", None)
+            found = f"has shape {tuple(shape)}" if shape else f"is a {type(poses).__name__}"
             raise InputError(
-                f"The history {found}; give this model a tensor of shape "
-                f"(batch, {wanted[0]}, {wanted[1]}, 3), for batch, frames, joints and xyz."
+                f"The {what} {found}; give this model a tensor of shape "
+                f"(batch, {frames}, {len(self.skeleton)}, 3), for batch, frames, joints and xyz."
             )
-        return history.to(self.scale.mean)
+        return poses.to(self.scale.mean)
 
     @classmethod
     def create(

@@ -27,7 +27,7 @@ class Recipe:
     clip: float = 1.0  # the largest gradient norm; 0 for no limit
     mirror: bool = True
     warp: float = 0.2  # playback rates lie between 1 / (1 + warp) and 1 + warp
-    balance: float = 0.5  # a clip is drawn in proportion to its windows to this power
+    balance: float = 0.0  # a clip is drawn in proportion to its windows to this power
 
     def __post_init__(self) -> None:
         for name in ("decay", "warp", "balance"):

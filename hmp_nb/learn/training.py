@@ -77,7 +77,11 @@ def _steps(
 
 # %% ../../nbs/learn/training.ipynb #b7589b19
 def _validation_score(model: Forecaster, data: Dataset) -> float:
-    report = evaluate(model, data, "validation")
+    clips = data.clips("validation")
+    scored = [clip for clip in clips if clip.action in data.protocol.score_actions] or clips
+    report = evaluate(
+        model, Dataset(data.name, data.protocol, {"validation": scored}), "validation"
+    )
     return report.curve().mean().item() if report.score is None else report.score
 
 
@@ -164,10 +168,11 @@ def fit(
         model.fps, model.unit, model.runs = data.fps, data.unit, []
     actions = sorted({clip.action for clip in windows.clips})
     model.runs.append({"data": data.name, "actions": actions, "seed": seed, "saw_validation": seen})
+    home = model.scale.mean.device
     try:
         if own is not None:
             torch.manual_seed(seed)
             _train(model, data, windows, recipe, run, progress)
     finally:
-        keep_model(run, model.eval())
+        keep_model(run, model.to(home).eval())
     return run

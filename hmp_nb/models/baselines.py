@@ -73,7 +73,7 @@ class Linear(Forecaster):
         gram = self.config.ridge * torch.eye(len(self.weight), dtype=torch.float64)
         cross = torch.zeros(self.weight.shape, dtype=torch.float64)
         for history, future in windows.batches(1024):
-            u = self.features(self.checked(history)).cpu().double()
+            u = self.features(history.to(self.weight)).cpu().double()
             y = (future - history[:, -1:]).flatten(1).double() / self.scale.reach.item()
             gram += u.T @ u / len(windows)
             cross += u.T @ y / len(windows)

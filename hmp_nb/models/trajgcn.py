@@ -10,7 +10,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-import torch
 from torch import Tensor, nn
 
 from ..layers.dct import DCT, pad_with_last, to_nodes, to_poses
@@ -61,4 +60,4 @@ class TrajGCN(Forecaster):
         return self.sequence(history)[:, self.history :]
 
     def losses(self, history: Tensor, future: Tensor) -> dict[str, Tensor]:
-        return {"position": mpjpe(self.sequence(history), torch.cat([history, future], dim=1))}
+        return {"position": mpjpe(self.window(history, future), self.sequence(history))}

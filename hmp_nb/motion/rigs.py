@@ -26,6 +26,8 @@ class Rig:
     offsets: Array
     modelled: list[int]
     duplicate_of: Mapping[int, int]
+    lower: list[int]  # the lower body, among the modelled joints
+    scales: list[list[list[int]]]  # the groups of each coarser scale, among the scale before
 
     @cached_property
     def skeleton(self) -> Skeleton:
@@ -61,4 +63,6 @@ def benchmark_rig(name: str) -> Rig:
         np.array(table.get("offsets", [])),
         table["modelled"],
         {int(copy): joint for copy, joint in table["duplicate_of"].items()},
+        table["lower"],
+        table.get("scales", []),
     )
