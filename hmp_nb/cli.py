@@ -86,9 +86,11 @@ def _models(args: argparse.Namespace) -> None:
     notes = ["", "Options, with their values at the small size:"]
     for name in hmp.list_models():
         cls = ARCHITECTURES[name]
-        sized = [cls.create(skeleton, size) for size in ("small", "paper")]
-        rows.append([name, *map(count_parameters, sized), (cls.__doc__ or "").split("\n")[0]])
-        if options := asdict(sized[0].config):
+        counts = {size: count_parameters(cls.create(skeleton, size)) for size in cls.sizes}
+        rows.append(
+            [name, counts["small"], counts.get("paper"), (cls.__doc__ or "").split("\n")[0]]
+        )
+        if options := asdict(cls.sizes["small"].config):
             notes.append(f"  {name}: {' '.join(f'{k}={v}' for k, v in options.items())}")
     print(Table("Models, with their parameters on CMU", rows, notes))
 

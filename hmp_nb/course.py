@@ -23,6 +23,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 
 from .core.errors import InputError, lookup
+from .core.files import read_text
 from .core.tables import Table
 from .data.catalog import default_dataset
 from .data.cmu import CMU_PROTOCOL
@@ -118,7 +119,15 @@ def _five_actions(actions: Mapping[str, Any]) -> Any:
 
 def read_results(name: str) -> Any:
     """The content of results/<name>.json."""
-    return json.loads((project_root() / "results" / f"{name}.json").read_text())
+    return json.loads(read_text(project_root() / "results" / f"{name}.json"))
+
+
+def _runs(name: str, variant: str) -> list[Any]:
+    runs = read_results(name)["runs"]
+    chosen = [run for run in runs if run["variant"] == variant]
+    if {run["seed"] for run in chosen} != {run["seed"] for run in runs}:
+        raise InputError(f"Runs of {variant!r} are missing; run `python tools/study.py {name}`.")
+    return chosen
 
 
 def study_table(name: str, variants: Sequence[str] = ()) -> Table:
@@ -126,15 +135,16 @@ def study_table(name: str, variants: Sequence[str] = ()) -> Table:
     study = read_results(name)
     rows: list[list[object]] = [["variant", "parameters", "frame 2", "frame 25", "score", "range"]]
     for variant in variants or dict.fromkeys(run["variant"] for run in study["runs"]):
-        runs = [run for run in study["runs"] if run["variant"] == variant]
+        runs = _runs(name, variant)
         errors = np.array([_five_actions(run["actions"]) for run in runs])
         (first, *_, last), scores = errors.mean(axis=0), errors.mean(axis=1)
         spread = f"{scores.min():.1f} to {scores.max():.1f}"
         rows.append([variant, f"{runs[0]['parameters']:,}", first, last, scores.mean(), spread])
     seeds = ", ".join(map(str, sorted({run["seed"] for run in study["runs"]})))
     method = (
-        f"Five-action errors on the CMU {study['split']} split, in benchmark mm, after "
-        f"{study['runs'][0]['steps']:,} steps; the mean of seeds {seeds}, and their range. "
+        f"Five-action errors on the CMU {study['split']} split, in benchmark mm, at the best of "
+        f"ten checkpoints in {study['runs'][0]['steps']:,} steps; the mean of seeds {seeds}, "
+        "and their range. "
         f"Made by: {study['command']}"
     )
     return Table(study["title"], rows, [method])
@@ -146,19 +156,21 @@ def published_table(ours: Sequence[str], theirs: Sequence[str]) -> Table:
 
     def cells(actions: Mapping[str, Any]) -> list[float | None]:
         row = _five_actions(actions)
-        return [None if np.isnan(error) else float(error) for error in [*row, row.mean()]]
+        numbers = [*row, row.mean(), np.array(actions["washwindow"], dtype=float).mean()]
+        return [None if np.isnan(error) else float(error) for error in numbers]
 
-    rows: list[list[object]] = [["frame", *study["frames"], "score", "minutes"]]
-    for run in study["runs"]:
-        if run["variant"] in ours:
-            label = f"{run['variant']}, small, seed {run['seed']}"
-            rows.append([label, *cells(run["actions"]), round(run["seconds"] / 60, 1)])
+    rows: list[list[object]] = [["frame", *study["frames"], "score", "washwindow", "minutes"]]
+    for run in (run for name in ["zero-velocity", *ours] for run in _runs("small", name)):
+        minutes = f"{run['seconds'] / 60:.1f}" if run["steps"] else None
+        rows.append([run["variant"], *cells(run["actions"]), minutes])
     rows += [[f"{n}, published", *cells(published["errors"][n]), None] for n in theirs]
     notes = [
-        f"Five-action errors on the CMU test split, in benchmark mm; {study['hardware']}. "
+        "Five-action errors on the CMU test split, in benchmark mm. Ours are the small sizes with "
+        f"seed 0, timed on {study['hardware']}. "
         f"Made by: {study['command']}",
         "Ours train on 32 of the 40 training files and favour short clips, which helps this "
         "score; the published models trained on all 40, window by window.",
+        "washwindow is the mean error on that action, which only the published models trained on.",
         *(f"{name}: {published['sources'][name]}." for name in theirs),
     ]
     return Table("On the test split", rows, notes)

@@ -1,5 +1,7 @@
 import errno
 import os
+from dataclasses import asdict, dataclass
+from types import MappingProxyType
 
 import pytest
 import safetensors.torch
@@ -8,7 +10,7 @@ from conftest import refusal
 
 import hmp_nb as hmp
 from hmp_nb.learn import checkpoint
-from hmp_nb.learn.forecaster import ARCHITECTURES, Forecaster, register
+from hmp_nb.learn.forecaster import ARCHITECTURES, Forecaster, Size, register
 
 SKELETON = hmp.Skeleton(["Hüfte", "<knee>"], [-1, 0])
 
@@ -71,9 +73,27 @@ def test_a_full_disk_leaves_the_old_file(model, path, monkeypatch):
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
 
 
+@dataclass(frozen=True)
+class MyConfig:
+    needed: int
+    extra: int = 0
+    shift: float = -1.0
+
+
+def test_an_older_file_gets_the_default_of_a_field_it_lacks(tmp_path, monkeypatch):
+    def without_blocks(config):
+        return {name: value for name, value in asdict(config).items() if name != "blocks"}
+
+    with monkeypatch.context() as patch:
+        patch.setattr(checkpoint, "asdict", without_blocks)
+        model = hmp.create_model("trajgcn", SKELETON, "paper", width=8, blocks=3)
+        path = hmp.save_model(model, tmp_path / "old.safetensors")
+    assert hmp.load_model(path).config == model.config
+
+
 def test_a_users_model_must_be_registered_to_be_saved_and_loaded(tmp_path):
     class Mine(Forecaster):
-        pass
+        sizes = MappingProxyType({"small": Size(MyConfig(2))})
 
     path = tmp_path / "mine.safetensors"
     assert "@register" in refusal(hmp.save_model, Mine.create(SKELETON), path)

@@ -41,11 +41,18 @@ def test_the_demo_says_which_data_it_used(made_up_cmu, tmp_path, real):
     assert source in done.stderr and source in (tmp_path / "demo.html").read_text()
 
 
+def test_an_option_may_be_the_word_none(cli, made_up_cmu, tmp_path):
+    data, run = ["--data", "cmu", "--root", made_up_cmu], tmp_path / "run"
+    cli("train", "stbmp", *data, "--steps", 1, "--set", "distillation=none", "--out", run)
+    assert hmp.load_model(run).config.distillation == "none"
+
+
 def test_the_lists(cli, made_up_cmu):
     out = cli("models")[1]
     assert all(f"\n{name} " in out for name in hmp.list_models())
     out = cli("data", "list", "--root", made_up_cmu)[1]
     assert f"in {made_up_cmu / 'cmu_mocap'}" in out and "get 3DPW" in out
+    assert "45 of its 48 files" in out
 
 
 @pytest.mark.parametrize(

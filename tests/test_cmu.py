@@ -6,6 +6,7 @@ import pytest
 from conftest import reference, refusal, write_angles
 
 import hmp_nb as hmp
+from hmp_nb.data.catalog import default_dataset
 
 TEST_FILE = "cmu_mocap/test/walking/walking_1.txt"
 
@@ -48,6 +49,13 @@ def test_the_root_is_the_argument_then_the_variable(made_up_cmu, monkeypatch, tm
 def test_a_wrong_layout_is_told_the_right_one(tmp_path):
     write_angles(tmp_path / "cmu_mocap" / "walking_1.txt", 100)
     assert "{train,test}/<action>/<action>_<n>.txt" in refusal(hmp.load_dataset, "cmu", tmp_path)
+
+
+def test_a_download_that_has_just_begun_is_not_the_default(made_up_cmu, monkeypatch):
+    monkeypatch.setenv("HMP_DATA", str(made_up_cmu))
+    assert default_dataset().name == "cmu"
+    shutil.rmtree(made_up_cmu / "cmu_mocap" / "train")
+    assert default_dataset().name == "generated"
 
 
 def test_a_missing_split_is_named(made_up_cmu):

@@ -25,6 +25,7 @@ from hmp_nb.core.files import write_file
 from hmp_nb.data.dataset import Dataset
 from hmp_nb.learn.forecaster import count_parameters
 from hmp_nb.learn.recipe import Recipe
+from hmp_nb.motion.rigs import benchmark_rig
 
 RESULTS = Path(__file__).parents[1] / "results"
 STUDIES = tomllib.loads((RESULTS / "studies.toml").read_text())
@@ -43,11 +44,25 @@ def settings_of(study: dict[str, Any], variant: str) -> dict[str, Any]:
     return study.get("settings", {}) | study["variants"][variant]
 
 
-def measure(data: Dataset, split: str, settings: dict[str, Any], seed: int) -> dict[str, Any]:
-    """Train one model and score it on `split`."""
+def divided(settings: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The settings that belong to the model's config, and those that belong to its recipe."""
     training = {field.name for field in fields(Recipe)}
     config = {k: v for k, v in settings.items() if k not in training and k != "model"}
-    recipe = {k: v for k, v in settings.items() if k in training}
+    return config, {k: v for k, v in settings.items() if k in training}
+
+
+def is_current(run: dict[str, Any], settings: dict[str, Any]) -> bool:
+    """Whether a stored run has these settings, on top of the model's present defaults."""
+    config, recipe = divided(settings)
+    model = hmp.create_model(settings["model"], benchmark_rig("cmu").skeleton, **config)
+    own = model.sizes["small"].recipe
+    now = [settings, asdict(model.config), own and asdict(own) | recipe]
+    return json.loads(json.dumps(now)) == [run["settings"], run["config"], run["recipe"]]
+
+
+def measure(data: Dataset, split: str, settings: dict[str, Any], seed: int) -> dict[str, Any]:
+    """Train one model and score it on `split`."""
+    config, recipe = divided(settings)
     model = hmp.create_model(settings["model"], data.skeleton, seed=seed, **config)
     started = time.process_time()
     run = hmp.fit(model, data, seed=seed, validate=split == "validation", progress=False, **recipe)
@@ -72,7 +87,7 @@ def stored_runs(name: str) -> list[dict[str, Any]]:
         run
         for run in runs
         if run["variant"] in study["variants"]
-        and run["settings"] == settings_of(study, run["variant"])
+        and is_current(run, settings_of(study, run["variant"]))
     ]
 
 

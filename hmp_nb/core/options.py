@@ -21,7 +21,8 @@ def _checked(name: str, value: Any, kind: Any, least: int = 1) -> Any:
     if NoneType in inner:
         return None if value is None else _checked(name, value, inner[0])
     if get_origin(kind) is Literal:
-        return lookup(value, {word: word for word in inner}, name)
+        # The command line reads the word "none" as None.
+        return lookup("none" if value is None else value, {word: word for word in inner}, name)
     if get_origin(kind) is tuple:
         if not isinstance(value, list | tuple):
             raise InputError(f"{name} is {value!r}; give a list.")

@@ -89,8 +89,10 @@ def load_dataset(name: str, root: StrPath | None = None, *, windows: int | None 
 
 
 def default_dataset(root: StrPath | None = None) -> Dataset:
-    """CMU if it is on disk or `root` is given, and generated motion otherwise."""
-    return load_dataset("cmu" if root or find_data("cmu") else "generated", root)
+    """CMU if `root` is given or both its splits are on disk, and generated motion otherwise."""
+    found = find_data("cmu")
+    usable = found and all(next(found.glob(f"{s}/*/*.txt"), None) for s in ("train", "test"))
+    return load_dataset("cmu" if root or usable else "generated", root)
 
 
 def list_datasets(root: StrPath | None = None) -> Table:
@@ -98,5 +100,12 @@ def list_datasets(root: StrPath | None = None) -> Table:
     rows = [["name", "status"], ["generated", "built in"]]
     for name, source in _SOURCES.items():
         found = find_data(name, root)
-        rows.append([name, f"in {found}" if found else f"not found: {source.remedy}"])
+        status = f"in {found}" if found else f"not found: {source.remedy}"
+        if (
+            name == "cmu"
+            and found
+            and (gaps := sum(not (found / f).exists() for f in source.signs))
+        ):
+            status += f", but for {gaps} of its {len(source.signs)} files: {source.remedy}"
+        rows.append([name, status])
     return Table(f"Data sets, looked for in {data_folder(root)}", rows)

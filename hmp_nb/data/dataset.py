@@ -56,8 +56,8 @@ class Dataset:
         clips = tuple(c for c in lookup(split, self._splits, "split") if c.name not in held)
         if not clips:
             raise InputError(
-                f"This copy of {self.name} has no {split} clips; add the missing files "
-                "(`hmp data list` says where they come from)."
+                f"This copy of {self.name} has no {split} clips; add the missing files"
+                f"{' with `hmp data download cmu`' if self.name == 'cmu' else ''}."
             )
         return clips
 

@@ -9,7 +9,7 @@ __all__ = ['FORMAT_VERSION', 'save_model', 'read_model']
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import MISSING, asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +84,14 @@ def _contents(path: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
     return header, tensors
 
 
+def _options(config: Any, stored: Mapping[str, Any]) -> dict[str, Any]:
+    """What must change in a size's `config` to give the stored one."""
+    # A field that the file lacks takes the config's own default, not the size's.
+    wanted = {f.name: f.default for f in fields(config) if f.default is not MISSING} | dict(stored)
+    now = json.loads(json.dumps(asdict(config)))
+    return {name: value for name, value in wanted.items() if name not in now or now[name] != value}
+
+
 def read_model(path: Path) -> Forecaster:
     """The model in a file written by `save_model`, on the CPU and in eval mode."""
     header, tensors = _contents(path)
@@ -94,8 +102,7 @@ def read_model(path: Path) -> Forecaster:
         )
     cls = ARCHITECTURES[header["model"]]
     try:
-        # A field that the file lacks takes the config's own default, not the size's.
-        options = asdict(type(cls.sizes[header["size"]].config)()) | header["config"]
+        options = _options(cls.sizes[header["size"]].config, header["config"])
         lengths = header["history"], header["horizon"]
         model = cls.create(Skeleton(**header["skeleton"]), header["size"], *lengths, **options)
         model.load_state_dict(tensors)

@@ -73,8 +73,12 @@ class Size:
 class Forecaster(nn.Module):
     """Maps a history (batch, history, joints, 3) to a forecast (batch, horizon, joints, 3)."""
 
-    name: ClassVar[str] = "unregistered"
+    name: ClassVar[str]  # the registered name, or else the class's
     sizes: ClassVar[Mapping[str, Size]] = {"small": Size(NoOptions(), Recipe(steps=2000))}
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.name = cls.__name__
 
     def __init__(self, skeleton: Skeleton, history: int, horizon: int, config: Any) -> None:
         super().__init__()

@@ -163,6 +163,8 @@ def _notes(model: Forecaster, data: Dataset, split: str) -> list[str]:
         notes.append(f"There is no {protocol.score_name} without {', '.join(lacking)}.")
     if count_parameters(model) and not model.runs:
         notes.append("The model has not been trained by `fit`.")
+    if not all(run["finished"] for run in model.runs):
+        notes.append("The model's training was stopped before its end.")
     if others := sorted({run["data"] for run in model.runs} - {data.name}):
         notes.append(f"The model was trained on {', '.join(others)}.")
     own = [run for run in model.runs if run["data"] == data.name and count_parameters(model)]

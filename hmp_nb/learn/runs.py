@@ -33,8 +33,11 @@ class Run:
 
     def __repr__(self) -> str:
         last = self.log[-1] if self.log else {"step": 0}
-        scores = [f", {key} {last[key]:.2f}" for key in ("loss", "validation") if key in last]
-        return f"Run({self.config['model']}, {last['step']} steps{''.join(scores)})"
+        text = f"{self.config['model']}, {last['step']} steps"
+        text += f", loss {last['loss']:.2f}" if self.log else ""
+        if scores := [(row["validation"], row["step"]) for row in self.log if "validation" in row]:
+            text += ", best validation {:.2f} at step {}".format(*min(scores))
+        return f"Run({text})"
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Plot the training loss and the validation score against the step."""

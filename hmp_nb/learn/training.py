@@ -167,12 +167,14 @@ def fit(
         model.calibrate(windows)
         model.fps, model.unit, model.runs = data.fps, data.unit, []
     actions = sorted({clip.action for clip in windows.clips})
-    model.runs.append({"data": data.name, "actions": actions, "seed": seed, "saw_validation": seen})
+    about = {"data": data.name, "actions": actions, "seed": seed, "saw_validation": seen}
+    model.runs.append(about | {"finished": False})
     home = model.scale.mean.device
     try:
         if own is not None:
             torch.manual_seed(seed)
             _train(model, data, windows, recipe, run, progress)
+        model.runs[-1]["finished"] = True
     finally:
         keep_model(run, model.to(home).eval())
     return run

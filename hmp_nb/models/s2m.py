@@ -142,7 +142,7 @@ class S2M(Forecaster):
         history, future = self.window(history, future).tensor_split([self.history], dim=1)
         times, terms = self.times(history), {}
         for n, stage in enumerate(self.stages(history, times), 1):
-            terms[f"keys {n}"] = mpjpe(stage.keys, poses_at(future, times))
+            terms[f"keys {n}"] = mpjpe(stage.keys, poses_at(future, times.detach()))
             terms[f"position {n}"] = mpjpe(stage.forecast, future)
             terms[f"velocity {n}"] = mpjpe(stage.forecast.diff(dim=1), future.diff(dim=1))
         if self.config.times == "per-sample":
