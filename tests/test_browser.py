@@ -93,7 +93,7 @@ def test_every_page_shows_its_parts(site, page, name):
     widths = page.eval_on_selector_all("main img", "all => all.map(img => img.naturalWidth)")
     assert len(widths) == source.count('"image/png"') and all(widths)
     players = page.locator("iframe.hmp-player").element_handles()
-    assert len(players) == source.count("hmp-player")
+    assert len(players) == source.count("!doctype html")
     for player in players:
         player.scroll_into_view_if_needed()
         assert_plays(player.content_frame())
