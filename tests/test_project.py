@@ -42,6 +42,12 @@ def test_every_public_name_is_there():
     assert hmp.list_models()[:3] == ["zero-velocity", "constant-velocity", "linear"]
 
 
+def test_the_readme_has_the_measured_scores():
+    rows = re.findall(r"^\| `(\S+)` \| ([\d.]+) ", (ROOT / "README.md").read_text(), re.MULTILINE)
+    runs = json.loads((ROOT / "results/small.json").read_text())["runs"]
+    assert dict(rows) == {run["variant"]: f"{run['score']:.1f}" for run in runs}
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_stored_outputs_are_fit_to_publish(path):
     assert path.stat().st_size < 1_000_000

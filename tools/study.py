@@ -75,7 +75,7 @@ def measure(data: Dataset, split: str, settings: dict[str, Any], seed: int) -> d
         "seconds": round(seconds, 1),
         "config": asdict(model.config),
         "recipe": run.config["recipe"],
-        "actions": {a: [round(e, 2) for e in row] for a, row in report.actions.items()},
+        "actions": {a: [round(e, 4) for e in row] for a, row in report.actions.items()},
     }
 
 
