@@ -70,11 +70,12 @@ class Linear(Forecaster):
     @torch.no_grad()
     def calibrate(self, windows: Windows) -> None:
         super().calibrate(windows)
-        gram = self.config.ridge * torch.eye(len(self.weight), dtype=torch.float64)
+        ridge = max(self.config.ridge, 1e-9)  # a joint that never moves would make it singular
+        gram = ridge * torch.eye(len(self.weight), dtype=torch.float64)
         cross = torch.zeros(self.weight.shape, dtype=torch.float64)
         for history, future in windows.batches(1024):
             u = self.features(history.to(self.weight)).cpu().double()
             y = (future - history[:, -1:]).flatten(1).double() / self.scale.reach.item()
             gram += u.T @ u / len(windows)
             cross += u.T @ y / len(windows)
-        self.weight.copy_(torch.linalg.pinv(gram, hermitian=True) @ cross)
+        self.weight.copy_(torch.linalg.solve(gram, cross))
