@@ -27,8 +27,9 @@ def run_demo(out: StrPath, steps: int, root: StrPath | None = None) -> Path:
     hint = "" if data.name == "cmu" else " (`hmp data download cmu` fetches real recordings)"
     print(f"Training a small Traj-GCN on {source}{hint}.", file=sys.stderr)
 
-    names = ["zero-velocity", "constant-velocity", "linear", "trajgcn"]
+    names = ["zero-velocity", "constant-velocity", "linear"]
     models = [create_model(name, data.skeleton) for name in names]
+    models.append(create_model("trajgcn", data.skeleton, dropout=0))  # too short a run to overfit
     for model in models[2:]:
         fit(model, data, steps)
     print(compare([evaluate(model, data) for model in models]))

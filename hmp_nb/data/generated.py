@@ -64,6 +64,7 @@ def generate(action: str, frames: int, rng: np.random.Generator) -> Motion:
     phase = 2 * np.pi * np.cumsum(tempo)[:, None] / CMU_FPS + varied(np.pi, 0.07)
     swing = np.einsum("tjk,jck->tjc", harmonics(phase), np.array(cycle["harmonics"]))
     sway = np.array(cycle["sway"]) * _drift(rng, frames, (len(rig.full), 3), hz=1.2)
+    sway += np.minimum(cycle["sway"], 0.002) * rng.normal(size=sway.shape)
     rotations = np.array(cycle["mean"]) + (1 + varied(0.15, 0.07))[..., None] * swing + sway
     positions = forward_kinematics(rotations, CMU_SCALE * rig.offsets, rig.full)
     return Motion(positions[:, rig.modelled].astype(np.float32), CMU_FPS, rig.skeleton, CMU_UNIT)
