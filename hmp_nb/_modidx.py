@@ -31,6 +31,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                'hmp_nb.course._five_actions': ('course.html#_five_actions', 'hmp_nb/course.py'),
                                'hmp_nb.course._profile': ('course.html#_profile', 'hmp_nb/course.py'),
                                'hmp_nb.course._runs': ('course.html#_runs', 'hmp_nb/course.py'),
+                               'hmp_nb.course._shortened': ('course.html#_shortened', 'hmp_nb/course.py'),
                                'hmp_nb.course.example': ('course.html#example', 'hmp_nb/course.py'),
                                'hmp_nb.course.paper_step': ('course.html#paper_step', 'hmp_nb/course.py'),
                                'hmp_nb.course.project_root': ('course.html#project_root', 'hmp_nb/course.py'),

@@ -12,7 +12,7 @@ import json
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +49,7 @@ class Profile:
     name: str
     size: str
     steps: int | None
+    frames: int | None
 
     def share(self, fraction: float) -> int | None:
         """A fraction of `steps`, for a lesson whose models are slow or many."""
@@ -60,7 +61,18 @@ def _profile() -> Profile:
     settings.read(project_root() / "settings.ini")
     name = os.environ.get("HMP_PROFILE") or "quick"
     chosen = lookup(name, {s: settings[s] for s in settings.sections()}, "HMP_PROFILE")
-    return Profile(name, chosen["size"], int(chosen["steps"]) if chosen["steps"] else None)
+    steps, frames = (int(chosen[key]) if chosen.get(key) else None for key in ("steps", "frames"))
+    return Profile(name, chosen["size"], steps, frames)
+
+
+def _shortened(data: Dataset, frames: int) -> Dataset:
+    """The first `frames` frames of each action's first clip in each split."""
+    splits = {}
+    for split in ("train", "validation", "test"):
+        firsts = {clip.action: clip for clip in reversed(data.clips(split))}
+        splits[split] = [replace(clip, motion=clip.motion[:frames]) for clip in firsts.values()]
+    note = f"The profile keeps only {frames} frames of one clip an action."
+    return Dataset(data.name, data.protocol, splits, [*data.notes, note])
 
 # %% ../nbs/course.ipynb #9f67d0e3
 def use_course_style() -> None:
@@ -83,7 +95,7 @@ def start_lesson() -> tuple[Dataset, Profile]:
     data, profile = default_dataset(), _profile()
     source = "real CMU recordings" if data.name == "cmu" else "generated motion (no CMU on disk)"
     print(f"Data: {source}. Profile: {profile.name}.")
-    return data, profile
+    return _shortened(data, profile.frames) if profile.frames else data, profile
 
 
 def example(data: Dataset, action: str) -> Motion:
