@@ -114,7 +114,9 @@ def paper_step(cls: type[Forecaster], data: Dataset, published: Mapping[str, flo
     """Take one step at the paper's size, and list its weights beside `published` millions."""
     model = cls.create(data.skeleton, "paper")
     before = [parameter.clone() for parameter in model.parameters()]
-    run = fit(model, data, steps=1, batch_size=4, progress=False)
+    # With no validation split, since scoring one at this size takes minutes on a CPU.
+    train = Dataset(data.name, data.protocol, {"train": data.clips("train")})
+    run = fit(model, train, steps=1, batch_size=4, progress=False)
     if all(map(torch.equal, before, model.parameters())):
         raise RuntimeError(f"A training step did not change {model.name}.")
     rows: list[list[object]] = [["", "millions of parameters"]]
