@@ -9,7 +9,7 @@ override HMP_DATA := $(shell $(PYTHON) -c 'import os, sys; print(os.path.abspath
 export HMP_DATA
 endif
 
-.PHONY: help setup demo lab export lint test outputs docs
+.PHONY: help setup demo lab export lint test outputs docs bench
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 16
@@ -46,6 +46,9 @@ test: lint ## Run lint, every notebook in the smoke profile, and pytest
 outputs: $(READY) ## Run the notebooks (or NB=one) in the quick profile and store their outputs
 	HMP_PROFILE=quick OMP_NUM_THREADS=1 $(BIN)/nbdev-test $(NB) --save --timing
 	$(BIN)/nbdev-clean
+
+bench: $(READY) ## Measure speed and memory against the literal baseline (or PARTS=accuracy)
+	$(BIN)/python tools/bench $(PARTS)
 
 docs: $(READY) ## Build the site in _docs
 	$(BIN)/python tools/build_site.py

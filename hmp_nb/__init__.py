@@ -28,7 +28,7 @@ _HOMES = {
     "animate": "motion.player",
     "create_model": "zoo",
     "evaluate": "learn.report",
-    "fit": "learn.training",
+    "fit": "learn.fit",
     "list_models": "zoo",
     "load_dataset": "data.catalog",
     "load_model": "zoo",
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from .data.catalog import load_dataset
     from .learn.checkpoint import save_model
     from .learn.report import evaluate
-    from .learn.training import fit
+    from .learn.fit import fit
     from .motion.player import animate
     from .motion.skeleton import Motion, Skeleton
     from .zoo import create_model, list_models, load_model

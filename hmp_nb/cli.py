@@ -10,8 +10,10 @@ import argparse
 import ast
 import json
 import sys
+import warnings
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import hmp_nb as hmp
@@ -31,23 +33,56 @@ def _demo(args: argparse.Namespace) -> None:
 
 def _train(args: argparse.Namespace) -> None:
     from hmp_nb.core.errors import lookup
+    from hmp_nb.learn.checkpoint import changes
     from hmp_nb.learn.forecaster import ARCHITECTURES
-    from hmp_nb.learn.recipe import Recipe
+    from hmp_nb.learn.processes import Team
+    from hmp_nb.learn.recipe import Recipe, divided
+    from hmp_nb.learn.runs import CONFIG_FILE, stored_config
 
     cls = ARCHITECTURES[lookup(args.model, {name: name for name in hmp.list_models()}, "model")]
-    config: dict[str, Any] = {}
-    recipe: dict[str, Any] = {"steps": args.steps, "batch_size": args.batch_size}
-    homes = dict.fromkeys(asdict(lookup(args.size, cls.sizes, "size").config), config)
-    homes |= {field.name: recipe for field in fields(Recipe)}
-    for name, value in args.set:
-        lookup(name, homes, "option")[name] = value
+    team, folder = Team(), Path(args.out).expanduser()
+    stored = team.first(lambda: stored_config(folder)) if args.resume else {}
 
+    def setting(name: str, default: Any) -> Any:
+        return stored.get(name, default) if getattr(args, name) is None else getattr(args, name)
+
+    size, seed = setting("size", "small"), setting("seed", 0)
+    known = asdict(lookup(size, cls.sizes, "size").config) | asdict(Recipe())
+    for name, _ in args.set:
+        lookup(name, known, "option")
+    config, recipe = divided({"steps": args.steps, "batch_size": args.batch_size} | dict(args.set))
+    if stored.get("model") == cls.name:
+        config = changes(cls.sizes[size].config, stored["config"]) | config
     data = hmp.load_dataset(args.data, args.root)
-    history = data.protocol.history if args.history is None else args.history
-    horizon = data.protocol.horizon if args.horizon is None else args.horizon
-    model = cls.create(data.skeleton, args.size, history, horizon, args.seed, **config)
-    run = hmp.fit(model, data, seed=args.seed, validate=args.validate, out=args.out, **recipe)
-    print(f"{run} is in {args.out}; `hmp eval` scores it.", *data.notes, sep="\n")
+    lengths = setting("history", data.protocol.history), setting("horizon", data.protocol.horizon)
+    model = cls.create(data.skeleton, size, *lengths, seed, **config)
+    flags = {
+        name: getattr(args, name)
+        for name in ("validate", "save_every", "resume", "compile", "bf16")
+    }
+    try:
+        run = hmp.fit(model, data, seed=seed, out=folder, **flags, **recipe)
+    except KeyboardInterrupt:
+        if team.rank > 0:
+            raise SystemExit(130) from None
+        begun = (folder / CONFIG_FILE).exists()
+        raise KeyboardInterrupt(
+            "; the same command with --resume continues the run" * begun
+        ) from None
+    if team.rank == 0:
+        print(f"{run} is in {args.out}; `hmp eval` scores it.", *data.notes, sep="\n")
+    team.accelerator.end_training()
+
+
+def _export(args: argparse.Namespace) -> None:
+    from hmp_nb.learn.export import export_onnx
+
+    model = hmp.load_model(args.model)
+    path, joints = export_onnx(model, args.out), len(model.skeleton)
+    print(
+        f"Wrote {path}: history (batch, {model.history}, {joints}, 3) "
+        f"to forecast (batch, {model.horizon}, {joints}, 3)."
+    )
 
 # %% ../nbs/cli.ipynb #f5092d88
 def _model_to_score(source: str, data: "Dataset", split: str) -> "Forecaster":
@@ -135,7 +170,7 @@ def _command(group: Any, name: str, run: Any, about: str, data: bool = False) ->
         parser.add_argument(
             "--data", required=True, metavar="NAME", help="cmu, h36m, 3dpw or generated"
         )
-    if run not in (None, _models):
+    if run not in (None, _models, _export):
         parser.add_argument(
             "--root", metavar="DIR", help="the data folder (default: $HMP_DATA, else your cache)"
         )
@@ -154,15 +189,24 @@ def _parser() -> _Parser:
     add = _command(commands, "train", _train, "train a model", data=True).add_argument
     add("model", metavar="MODEL", help="a name from `hmp models`")
     add("--out", required=True, metavar="DIR", help="a new folder for the config, log and model")
-    add("--size", default="small", metavar="S", help="small (default) or paper")
+    add("--size", metavar="S", help="small (default) or paper")
     add("--steps", type=int, metavar="N", help="training steps (default: the model's recipe)")
     add("--batch-size", type=int, metavar="N", help="windows a step (default: the model's recipe)")
-    add("--seed", type=int, default=0, metavar="N", help="of weights and batches (default: 0)")
+    add("--seed", type=int, metavar="N", help="of weights and batches (default: 0)")
     add("--history", type=int, metavar="N", help="frames in (default: the data set's)")
     add("--horizon", type=int, metavar="N", help="frames out (default: the data set's)")
     add("--validate", action="store_true", help="hold out the validation clips and score them")
     about = "change the model's config or recipe; may be repeated"
     add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help=about)
+    add("--save-every", type=int, metavar="N", help="steps between saves (default: ten a run)")
+    add("--resume", action="store_true", help="continue the run in --out from its last save")
+    either = argparse.BooleanOptionalAction
+    add("--compile", action=either, help="use torch.compile (default: for long runs)")
+    add("--bf16", action=either, help="hidden layers in bf16 (default: where it is faster)")
+
+    add = _command(commands, "export", _export, "write a model as ONNX").add_argument
+    add("model", metavar="MODEL", help="a run folder or a model file")
+    add("--out", required=True, metavar="FILE", help="the .onnx file")
 
     add = _command(commands, "eval", _eval, "score models on a data set", data=True).add_argument
     add("model", nargs="+", metavar="MODEL", help="a baseline, a run folder or a model file")
@@ -186,7 +230,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
     args = parser.parse_args(argv)
     try:
-        args.run(args) if "run" in args else parser.print_help()
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: print(f"hmp: {message}", file=sys.stderr)
+            args.run(args) if "run" in args else parser.print_help()
     except InputError as error:
         print(f"hmp: {error}", file=sys.stderr)
         return 1
@@ -195,7 +241,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"hmp: {error}; check the path and its permissions.", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        print("hmp: Interrupted.", file=sys.stderr)
+    except KeyboardInterrupt as remedy:
+        print(f"hmp: Interrupted{remedy}.", file=sys.stderr)
         return 130
     return 0

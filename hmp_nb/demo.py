@@ -11,9 +11,9 @@ from pathlib import Path
 
 from .core.files import StrPath
 from .data.catalog import default_dataset
+from .learn.fit import fit
 from .learn.forecaster import forecast_at
 from .learn.report import compare, evaluate
-from .learn.training import fit
 from .motion.player import animate, check_animation_path
 from .zoo import create_model
 

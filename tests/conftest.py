@@ -5,6 +5,7 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pytest
+import torch
 
 import hmp_nb as hmp
 from hmp_nb.cli import main
@@ -35,6 +36,14 @@ def write_angles(path, rows, width=117, seed=0):
     path.parent.mkdir(parents=True, exist_ok=True)
     np.savetxt(path, angles, fmt="%.5f", delimiter=",")
     return path
+
+
+def stirred(model, amount=0.1):
+    """The model with seeded noise in every weight, so that no layer is zero."""
+    torch.manual_seed(0)
+    for parameter in model.parameters():
+        parameter.data += amount * torch.randn_like(parameter)
+    return model
 
 
 def refusal(call, *args, **kwargs):

@@ -7,7 +7,7 @@ from typing import Literal, get_args, get_origin, get_type_hints
 import numpy as np
 import pytest
 import torch
-from conftest import SEVENTEEN, refusal
+from conftest import SEVENTEEN, refusal, stirred
 
 import hmp_nb as hmp
 from hmp_nb.data.windows import Clip, Windows
@@ -130,9 +130,7 @@ def test_the_unit_of_the_data_changes_nothing(name):
         windows = Windows([Clip("sway", "sway", scaled)], 10, 25)
         model = build(name, {}, SEVENTEEN, 10, 25)
         model.calibrate(windows)
-        torch.manual_seed(0)
-        for parameter in model.parameters():
-            parameter.data += 0.1 * torch.randn_like(parameter)
+        stirred(model)
         results.append({key: term / unit for key, term in model.losses(*windows[::5]).items()})
     torch.testing.assert_close(*results)
 

@@ -8,12 +8,9 @@ with the same settings is skipped; delete the study's file to start afresh.
 
 import argparse
 import json
-import platform
-import re
 import time
 import tomllib
-from dataclasses import asdict, fields
-from importlib.metadata import version
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -24,19 +21,12 @@ import hmp_nb as hmp
 from hmp_nb.core.files import write_file
 from hmp_nb.data.dataset import Dataset
 from hmp_nb.learn.forecaster import count_parameters
-from hmp_nb.learn.recipe import Recipe
+from hmp_nb.learn.recipe import divided
+from hmp_nb.measured import hardware, versions
 from hmp_nb.motion.rigs import benchmark_rig
 
 RESULTS = Path(__file__).parents[1] / "results"
 STUDIES = tomllib.loads((RESULTS / "studies.toml").read_text())
-
-
-def hardware() -> str:
-    """The processor's name, as far as the system tells it."""
-    info = Path("/proc/cpuinfo")
-    found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    device = torch.cuda.get_device_name() if torch.cuda.is_available() else "no GPU"
-    return f"one thread of {found[1] if found else platform.machine()}, {device}"
 
 
 def settings_of(study: dict[str, Any], variant: str) -> dict[str, Any]:
@@ -44,17 +34,10 @@ def settings_of(study: dict[str, Any], variant: str) -> dict[str, Any]:
     return study.get("settings", {}) | study["variants"][variant]
 
 
-def divided(settings: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The settings that belong to the model's config, and those that belong to its recipe."""
-    training = {field.name for field in fields(Recipe)}
-    config = {k: v for k, v in settings.items() if k not in training and k != "model"}
-    return config, {k: v for k, v in settings.items() if k in training}
-
-
 def is_current(run: dict[str, Any], settings: dict[str, Any]) -> bool:
     """Whether a stored run has these settings, on top of the model's present defaults."""
     config, recipe = divided(settings)
-    model = hmp.create_model(settings["model"], benchmark_rig("cmu").skeleton, **config)
+    model = hmp.create_model(config.pop("model"), benchmark_rig("cmu").skeleton, **config)
     own = model.sizes["small"].recipe
     now = [settings, asdict(model.config), own and asdict(own) | recipe]
     return json.loads(json.dumps(now)) == [run["settings"], run["config"], run["recipe"]]
@@ -63,7 +46,7 @@ def is_current(run: dict[str, Any], settings: dict[str, Any]) -> bool:
 def measure(data: Dataset, split: str, settings: dict[str, Any], seed: int) -> dict[str, Any]:
     """Train one model and score it on `split`."""
     config, recipe = divided(settings)
-    model = hmp.create_model(settings["model"], data.skeleton, seed=seed, **config)
+    model = hmp.create_model(config.pop("model"), data.skeleton, seed=seed, **config)
     started = time.process_time()
     run = hmp.fit(model, data, seed=seed, validate=split == "validation", progress=False, **recipe)
     seconds = time.process_time() - started
@@ -100,8 +83,8 @@ def store(name: str, run: dict[str, Any], data: Dataset) -> None:
         "split": study["split"],
         "frames": data.protocol.frames,
         "notes": data.notes,
-        "hardware": hardware(),
-        "versions": {package: version(package) for package in ("hmp_nb", "torch", "numpy")},
+        "hardware": f"one thread of {hardware()}",
+        "versions": versions(),
     }
     with FileLock(RESULTS / ".lock"):
         runs = {(r["variant"], r["seed"]): r for r in [*stored_runs(name), run]}

@@ -34,7 +34,7 @@ def time_warp(windows: Windows, index: Tensor, rate: Tensor) -> Tensor:
     ahead = rate[:, None] * torch.arange(1 - windows.history, windows.horizon + 1)
     before = now[:, None] + ahead.floor().long()
     neighbours = [frame.clamp(first[:, None], last[:, None]) for frame in (before, before + 1)]
-    between = (ahead - ahead.floor())[..., None, None]
+    between = (ahead - ahead.floor())[..., None, None].to(windows.frames.device)
     return torch.lerp(windows.frames[neighbours[0]], windows.frames[neighbours[1]], between)
 
 # %% ../../nbs/data/augment.ipynb #7daa0998
@@ -60,5 +60,6 @@ class Sampler:
         rate = (1 + self.warp) ** (2 * speed.float() - 1)
         poses = time_warp(self.windows, index, rate)
         if self.mirrored:
-            poses[flip < 0.5] = mirror(poses[flip < 0.5], self.skeleton, self.axis)
+            flipped = (flip < 0.5).nonzero()[:, 0]
+            poses[flipped] = mirror(poses[flipped], self.skeleton, self.axis)
         return poses[:, : self.windows.history], poses[:, self.windows.history :]

@@ -61,6 +61,10 @@ class Dataset:
             )
         return clips
 
+    def only(self, split: str, clips: Sequence[Clip]) -> "Dataset":
+        """A data set that has nothing but `clips`, as its `split`."""
+        return Dataset(self.name, self.protocol, {split: clips}, self.notes)
+
     def windows(self, split: str) -> Windows:
         """Every window of a split, at the protocol's history and horizon."""
         return Windows(self.clips(split), self.protocol.history, self.protocol.horizon)

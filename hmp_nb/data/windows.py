@@ -7,6 +7,7 @@ __all__ = ['Clip', 'Windows']
 
 # %% ../../nbs/data/windows.ipynb #a685171b
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 
 import torch
@@ -63,6 +64,12 @@ class Windows:
         view = self.frames.unfold(0, self.history + self.horizon, 1).movedim(-1, 1)
         window = view[self.starts[index]]
         return window[..., : self.history, :, :], window[..., self.history :, :, :]
+
+    def to(self, device: torch.device) -> "Windows":
+        """The same windows with their frames on `device`, where batches are then gathered."""
+        moved = copy(self)
+        moved.frames = self.frames.to(device)
+        return moved
 
     def batches(self, size: int = 256) -> Iterator[tuple[Tensor, Tensor]]:
         """Every window once, in order."""

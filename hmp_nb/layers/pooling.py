@@ -39,5 +39,5 @@ class Pyramid(nn.Module):
         self.register_buffer("matrix", torch.cat(matrices), persistent=False)
 
     def forward(self, poses: Tensor) -> list[Tensor]:
-        pooled = (poses.transpose(-1, -2) @ self.matrix.T).transpose(-1, -2)
+        pooled = (poses.transpose(-1, -2).contiguous() @ self.matrix.T).transpose(-1, -2)
         return [scale.contiguous() for scale in pooled.split(self.joints, dim=-2)]

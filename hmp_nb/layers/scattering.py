@@ -9,7 +9,7 @@ __all__ = ['FilterBank', 'diffusion', 'ScatteringTree']
 import torch
 from torch import Tensor, nn
 
-from .graph import Tanh
+from .activation import tanh
 
 # %% ../../nbs/layers/scattering.ipynb #e45c89b5
 class FilterBank(nn.Module):
@@ -49,19 +49,15 @@ class ScatteringTree(nn.Module):
         super().__init__()
         self.banks = nn.ModuleList(FilterBank(order) for _ in range(depth))
         weights = torch.randn(depth, order + 1, features, features) * 1.5 / features**0.5
-        self.weights, self.activation = nn.Parameter(weights), Tanh()
+        self.weights = nn.Parameter(weights)
 
     def forward(self, x: Tensor, adjacency: Tensor) -> Tensor:
-        p, (batch, nodes, features) = diffusion(adjacency), x.shape
-        # With the nodes first, all filters meet all branches and samples in one product.
-        x = x.transpose(0, 1)[None]
+        p, (_, nodes, features) = diffusion(adjacency), x.shape
+        # With the nodes before the batch, two products serve all filters, branches and samples.
+        x = x.transpose(0, 1).reshape(1, nodes, -1)
         for bank, weights in zip(self.banks, self.weights, strict=True):
-            filters = bank(p)
-            filtered = filters.flatten(0, 1) @ x.transpose(0, 1).reshape(nodes, -1)
-            mixed = self.activation(filtered.view(len(filters), -1, features) @ weights)
-            x = (
-                mixed.view(len(filters), nodes, -1, batch, features)
-                .permute(2, 0, 1, 3, 4)
-                .flatten(0, 1)
-            )
-        return x
+            parents, filters = x.shape[0], bank(p).flatten(0, 1)
+            filtered = filters.expand(parents, -1, -1) @ x
+            each = weights.repeat(parents, 1, 1)
+            x = tanh(filtered.view(len(each), -1, features) @ each).view(len(each), nodes, -1)
+        return x.view(x.shape[0], nodes, -1, features)

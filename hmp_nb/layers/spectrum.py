@@ -9,7 +9,7 @@ __all__ = ['SpectrumScores', 'EqualScores', 'AttentionScores', 'aggregate']
 import torch
 from torch import Tensor, nn
 
-from .graph import Tanh
+from .activation import tanh
 
 # %% ../../nbs/layers/spectrum.ipynb #bb5dcb44
 class SpectrumScores(nn.Module):
@@ -24,11 +24,11 @@ class SpectrumScores(nn.Module):
             nn.Linear(features, hidden),
             nn.Linear(features, hidden, bias=False),
         )
-        self.activation, self.score = Tanh(), nn.Linear(hidden, 1, bias=False)
+        self.score = nn.Linear(hidden, 1, bias=False)
 
     def forward(self, leaves: Tensor) -> Tensor:
         whole = self.whole(leaves.mean(dim=0)).relu()
-        hidden = self.activation(self.from_whole(whole) + self.from_leaf(leaves))
+        hidden = tanh(self.from_whole(whole) + self.from_leaf(leaves))
         return torch.softmax(self.score(hidden.mean(dim=1))[..., 0], dim=0)
 
 # %% ../../nbs/layers/spectrum.ipynb #203e0a0f

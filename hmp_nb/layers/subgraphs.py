@@ -9,26 +9,29 @@ __all__ = ['SubgraphBlock', 'heterogeneity']
 import torch
 from torch import Tensor, nn
 
-from .graph import Dropout, NodeNorm, Tanh, near_identity
+from .activation import Activation, Dropout
+from .graph import near_identity
 
 # %% ../../nbs/layers/subgraphs.ipynb #b253938d
 class SubgraphBlock(nn.Module):
     """Adds the mean of several graph layers to its input, on (batch, nodes, features)."""
+
+    hot = True
 
     def __init__(self, nodes: int, features: int, subgraphs: int, dropout: float) -> None:
         super().__init__()
         self.adjacencies = near_identity(subgraphs, nodes, nodes)
         weights = torch.empty(subgraphs, features, features).uniform_(-1, 1) / features**0.5
         self.weights = nn.Parameter(weights)
-        self.activation = nn.Sequential(NodeNorm(subgraphs * nodes, features), Tanh())
+        self.activation = Activation(subgraphs, nodes, features)
         self.dropout = Dropout(dropout)
 
     def forward(self, x: Tensor) -> Tensor:
-        batch, nodes, features = x.shape
+        (batch, nodes, features), subgraphs = x.shape, len(self.weights)
         # With the nodes first, all the subgraphs meet all the samples in one product.
         heard = self.adjacencies.flatten(0, 1) @ x.transpose(0, 1).reshape(nodes, -1)
-        mixed = heard.view(len(self.weights), -1, features) @ self.weights
-        each = self.activation(mixed.view(-1, nodes, batch, features).permute(2, 0, 1, 3))
+        mixed = heard.view(subgraphs, -1, features) @ self.weights
+        each = self.activation(mixed.view(subgraphs, nodes, batch, features).permute(2, 0, 1, 3))
         correction: Tensor = self.dropout(each.mean(dim=1))
         return x + correction
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from torch import Tensor, nn
 
-from .graph import Dropout, NodeNorm, Tanh
+from .activation import Activation
 
 # %% ../../nbs/layers/unet.ipynb #559fa8e8
 class Resample(nn.Module):
@@ -56,12 +56,14 @@ class UShape(nn.Module):
 class DenseBlock(nn.Module):
     """A residual block with no graph: each node's features pass through two dense layers."""
 
+    hot = True
+
     def __init__(self, nodes: int, features: int, dropout: float) -> None:
         super().__init__()
         self.layers = nn.Sequential()
         for _ in range(2):
             dense = nn.Linear(features, features, bias=False)
-            self.layers.extend([dense, NodeNorm(nodes, features), Tanh(), Dropout(dropout)])
+            self.layers.extend([dense, Activation(nodes, features, dropout=dropout)])
 
     def forward(self, x: Tensor) -> Tensor:
         correction: Tensor = self.layers(x)

@@ -7,14 +7,48 @@ __all__ = ['UnifiedGraph', 'SeparateGraphs', 'SpaceTimeLayer']
 
 # %% ../../nbs/layers/unified.ipynb #db281033
 import math
+from typing import Any
 
 import torch
 from torch import Tensor, nn
 
-from .graph import Dropout, NodeNorm, Tanh, near_identity
+from .activation import Activation
+from .graph import near_identity
 from ..motion.skeleton import Skeleton
 
 # %% ../../nbs/layers/unified.ipynb #2a3ae880
+def _runs(edges: list[tuple[int, int]]) -> list[tuple[slice, slice, slice]]:
+    """Slices of (edges, targets, sources) for each run of edges whose two ends both rise by 1."""
+    firsts = [e for e, (i, j) in enumerate(edges) if not e or edges[e - 1] != (i - 1, j - 1)]
+    return [
+        (slice(a, b), slice(i, i + b - a), slice(j, j + b - a))
+        for a, b in zip(firsts, [*firsts[1:], len(edges)], strict=True)
+        for i, j in [edges[a]]
+    ]
+
+
+class _AlongRuns(torch.autograd.Function):
+    """y[i] = the sum of block @ x[j] over the edges (i, j), whose first run is every (j, j)."""
+
+    @staticmethod
+    def forward(ctx: Any, blocks: Tensor, x: Tensor, runs: list[tuple[slice, ...]]) -> Tensor:
+        ctx.runs = runs
+        ctx.save_for_backward(blocks, x)
+        y = blocks[: len(x)] @ x
+        for edges, target, source in runs[1:]:
+            y[target].baddbmm_(blocks[edges], x[source])
+        return y
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, Tensor, None]:
+        (blocks, x), gradient = ctx.saved_tensors, gradient.contiguous()
+        to_x = blocks[: len(x)].mT @ gradient
+        for edges, target, source in ctx.runs[1:]:
+            to_x[source].baddbmm_(blocks[edges].mT, gradient[target])
+        to_blocks = [gradient[target] @ x[source].mT for _, target, source in ctx.runs]
+        return torch.cat(to_blocks), to_x, None
+
+# %% ../../nbs/layers/unified.ipynb #ff56ab63
 def _time_map(frames_out: int, frames_in: int) -> Tensor:
     """A start for a map between frames: the identity, or a random one if their numbers differ."""
     if frames_out == frames_in:
@@ -39,14 +73,26 @@ class UnifiedGraph(nn.Module):
         self.register_buffer("source", torch.tensor([edge[1] for edge in edges]), persistent=False)
         blocks = 0.1 * torch.randn(len(edges), frames_out, frames_in) / frames_in**0.5
         blocks[:joints] += _time_map(frames_out, frames_in)
-        self.blocks = nn.Parameter(blocks)
+        self.blocks, self.runs, self.joints = nn.Parameter(blocks), _runs(edges), joints
+        self.small = joints**2 * frames_in * frames_out < 150_000
 
     def forward(self, x: Tensor) -> Tensor:
         batch, joints, frames, features = x.shape
+        if torch.is_autocast_enabled("cpu" if x.is_cpu else "cuda"):
+            x = x.bfloat16()
         x = x.permute(1, 2, 0, 3).reshape(joints, frames, -1)
-        messages = self.blocks @ x.index_select(0, self.source)
-        y = messages[:joints].index_add(0, self.target[joints:], messages[joints:])
-        return y.view(joints, -1, batch, features).permute(2, 0, 1, 3)
+        if self.small or torch.onnx.is_in_onnx_export():
+            y = self.dense(self.blocks) @ x.flatten(0, 1)
+        else:
+            along = torch.compiler.disable(_AlongRuns.apply)  # it would put the copies back
+            y = along(self.blocks.to(x.dtype), x, self.runs)
+        return y.view(joints, self.blocks.shape[1], batch, features).permute(2, 0, 1, 3)
+
+    def dense(self, blocks: Tensor) -> Tensor:
+        """Values shaped like `self.blocks`, as one matrix over all joints in all frames."""
+        dense = blocks.new_zeros(self.joints, self.joints, *blocks.shape[1:])
+        dense[self.target, self.source] = blocks
+        return dense.transpose(1, 2).flatten(2).flatten(0, 1)
 
 # %% ../../nbs/layers/unified.ipynb #f4bf5bb9
 class SeparateGraphs(nn.Module):
@@ -65,13 +111,18 @@ class SeparateGraphs(nn.Module):
 class SpaceTimeLayer(nn.Module):
     """A graph over joints and frames, shared weights, batch normalisation, tanh and dropout."""
 
+    hot = True
+
     def __init__(
-        self, graph: nn.Module, nodes: int, features_in: int, features_out: int, dropout: float
+        self, graph: nn.Module, features_in: int, shape: tuple[int, int, int], dropout: float
     ) -> None:
+        """`shape` is the output's (joints, frames, features)."""
         super().__init__()
-        self.graph, self.weight = graph, nn.Linear(features_in, features_out, bias=False)
-        self.finish = nn.Sequential(NodeNorm(nodes, features_out), Tanh(), Dropout(dropout))
+        self.graph, self.weight = graph, nn.Linear(features_in, shape[-1], bias=False)
+        self.activation = Activation(*shape, dropout=dropout)
 
     def forward(self, x: Tensor) -> Tensor:
-        y: Tensor = self.finish(self.weight(self.graph(x)))
+        # The unified graph keeps the batch beside the features in memory; leave it there.
+        mixed = self.weight(self.graph(x).movedim(0, 2)).movedim(2, 0)
+        y: Tensor = self.activation(mixed)
         return y

@@ -63,7 +63,7 @@ class SpaceTimeNetwork(nn.Module):
             )
 
         def layer(graph: nn.Module, features: int) -> nn.Module:
-            return SpaceTimeLayer(graph, len(skeleton) * hidden, features, width, config.dropout)
+            return SpaceTimeLayer(graph, features, (len(skeleton), hidden, width), config.dropout)
 
         self.start = layer(graph(frames_in, hidden), 3)
         self.blocks = nn.ModuleList(
@@ -76,7 +76,7 @@ class SpaceTimeNetwork(nn.Module):
         x = self.start(sequence.transpose(1, 2))
         for block in self.blocks:
             x = x + block(x)
-        poses: Tensor = self.end(x @ self.weight)
+        poses: Tensor = self.end((x.movedim(0, 2) @ self.weight).movedim(2, 0))
         return poses.transpose(1, 2).contiguous()
 
 # %% ../../nbs/models/s2m.ipynb #ec03d46b

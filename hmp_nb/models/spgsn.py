@@ -15,9 +15,10 @@ from typing import Any, ClassVar, Literal
 import torch
 from torch import Tensor, nn
 
+from ..layers.activation import Activation
 from ..layers.dct import DCT, pad_with_last, to_nodes, to_poses
 from ..layers.fusion import CrossPartFusion, Parts
-from ..layers.graph import Dropout, GraphConv, GraphLayer, NodeNorm, Tanh
+from ..layers.graph import GraphConv, GraphLayer
 from ..layers.scattering import ScatteringTree
 from ..layers.spectrum import AttentionScores, EqualScores, SpectrumScores, aggregate
 from ..learn.forecaster import Forecaster, Size, register
@@ -45,6 +46,8 @@ class SPGSNConfig:
 class ScatteringBlock(nn.Module):
     """Scatters the body and its parts, fuses them, and adds the result to its input."""
 
+    hot = True
+
     def __init__(self, graph: Tensor, parts: Parts | None, config: SPGSNConfig) -> None:
         super().__init__()
         self.parts, width = parts, config.width
@@ -56,10 +59,8 @@ class ScatteringBlock(nn.Module):
         plain = EqualScores if config.aggregation == "mean" else AttentionScores
         self.scores = SpectrumScores(width) if config.aggregation == "spectrum" else plain()
         self.fusion = CrossPartFusion(width) if parts is not None and config.fusion else None
-        dense = nn.Linear(width, width, bias=False)
-        self.mlp = nn.Sequential(
-            dense, NodeNorm(len(graph), width), Tanh(), Dropout(config.dropout)
-        )
+        self.dense = nn.Linear(width, width, bias=False)
+        self.activation = Activation(len(graph), width, dropout=config.dropout)
 
     def scatter(self, x: Tensor, adjacency: Tensor) -> Tensor:
         leaves = self.tree(x, adjacency)
@@ -70,7 +71,7 @@ class ScatteringBlock(nn.Module):
         if self.parts is not None:
             halves = [self.scatter(half, self.graphs[n]) for n, half in enumerate(self.parts(x), 1)]
             body = body + self.parts.join(*(self.fusion(*halves) if self.fusion else halves))
-        correction: Tensor = self.mlp(body)
+        correction: Tensor = self.activation(self.dense(body))
         return x + correction
 
 # %% ../../nbs/models/spgsn.ipynb #a6687831

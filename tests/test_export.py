@@ -1,0 +1,72 @@
+"""ONNX Runtime gives PyTorch's answer, for every model and any batch size."""
+
+import json
+
+import onnxruntime
+import pytest
+import torch
+from conftest import ROOT, refusal, stirred
+
+import hmp_nb as hmp
+from hmp_nb.learn import export
+from hmp_nb.learn.forecaster import ARCHITECTURES, Forecaster
+
+OPTIONS = [
+    ("s2m", {"times": "per-sample", "frames": None, "fill": "last", "stages": 1, "blocks": 1}),
+    ("spgsn", {"aggregation": "attention", "nodes": "coordinates", "blocks": 1}),
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [(n, {}) for n in hmp.list_models()] + OPTIONS, ids=str
+)
+def test_the_export_agrees_to_a_hundredth_of_a_millimetre(cli, generated, tmp_path, name, options):
+    model, out = hmp.create_model(name, generated.skeleton, **options), tmp_path / "x.onnx"
+    train = generated.only("train", generated.clips("train")[:2])
+    hmp.fit(model, train, steps=2, progress=False)
+    if ARCHITECTURES[name].sizes["small"].recipe:
+        stirred(model, 0.03)
+    status, said, err = cli("export", hmp.save_model(model, tmp_path / "model"), "--out", out)
+    assert (status, err) == (0, "") and "(batch, 25, 25, 3)" in said
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["model", "x.onnx"]
+    assert str(ROOT).encode() not in out.read_bytes()
+
+    session = onnxruntime.InferenceSession(out)
+    about = json.loads(session.get_modelmeta().custom_metadata_map["hmp_nb"])
+    assert (about["fps"], about["names"]) == (60, list(generated.skeleton.names))
+    for batch in (1, 2, 25):
+        history = generated.windows("test")[::37][0][:batch]
+        forecast = torch.from_numpy(session.run(["forecast"], {"history": history.numpy()})[0])
+        assert len(forecast) == batch and (forecast - model(history)).norm(dim=-1).max() < 0.01
+        assert name == "zero-velocity" or (forecast - history[:, -1:]).abs().max() > 1
+
+
+class Branching(Forecaster):
+    def predict(self, history):
+        return history[:, -1:] if history.sum() > 0 else history[:, :1]
+
+
+class Counting(Forecaster):
+    def predict(self, history):
+        return history[:, -1].reshape(len(history), 1, -1, 3) + 1
+
+
+class Twofaced(Forecaster):
+    def predict(self, history):
+        return history[:, -1:] + (1 if torch.onnx.is_in_onnx_export() else 2)
+
+
+@pytest.mark.parametrize(
+    ("cls", "cause"), [(Branching, "cannot be exported"), (Counting, "batch"), (Twofaced, "1 away")]
+)
+def test_a_wrong_export_does_not_replace_the_file(generated, tmp_path, cls, cause):
+    (out := tmp_path / "x.onnx").write_text("older")
+    assert cause in refusal(export.export_onnx, cls.create(generated.skeleton, horizon=1), out)
+    assert out.read_text() == "older"
+
+
+def test_a_wrong_name_and_a_missing_package_are_named(generated, tmp_path, monkeypatch):
+    model = hmp.create_model("zero-velocity", generated.skeleton)
+    assert ".onnx" in refusal(export.export_onnx, model, tmp_path / "model.safetensors")
+    monkeypatch.setattr(export, "find_spec", lambda name: name != "onnxscript")
+    assert "pip install onnxscript`" in refusal(export.export_onnx, model, tmp_path / "x.onnx")
