@@ -9,7 +9,7 @@ override HMP_DATA := $(shell $(PYTHON) -c 'import os, sys; print(os.path.abspath
 export HMP_DATA
 endif
 
-.PHONY: help setup demo lab export lint test outputs docs bench
+.PHONY: help setup demo lab export lint test outputs docs bench results
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 16
@@ -49,6 +49,9 @@ outputs: $(READY) ## Run the notebooks (or NB=one) in the quick profile and stor
 
 bench: $(READY) ## Measure speed and memory against the literal baseline (or PARTS=accuracy)
 	$(BIN)/python tools/bench $(PARTS)
+
+results: $(READY) ## Retrain and rescore everything on CMU (or STUDY=small); hours, and resumable
+	$(BIN)/python tools/study.py $(STUDY)
 
 docs: $(READY) ## Build the site in _docs
 	$(BIN)/python tools/build_site.py

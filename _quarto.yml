@@ -56,10 +56,15 @@ website:
           - models/stbmp.ipynb
           - layers/subgraphs.ipynb
           - models/stms.ipynb
+      - section: Beyond the papers
+        contents:
+          - models/capstone.ipynb
+          - learn/speed.ipynb
       - section: Reference
         contents:
           - cli.ipynb
           - course.ipynb
+          - measured.ipynb
           - demo.ipynb
           - motion/player.ipynb
           - section: Data sets
@@ -79,10 +84,17 @@ website:
               - zoo.ipynb
               - learn/forecaster.ipynb
               - motion/anatomy.ipynb
+              - layers/activation.ipynb
+              - layers/mixer.ipynb
+              - learn/fit.ipynb
               - learn/recipe.ipynb
+              - learn/fast.ipynb
+              - learn/processes.ipynb
               - learn/report.ipynb
               - learn/checkpoint.ipynb
               - learn/runs.ipynb
+              - learn/resume.ipynb
+              - learn/export.ipynb
           - section: Foundations
             contents:
               - core/errors.ipynb

@@ -209,7 +209,12 @@ def _parser() -> _Parser:
     add("--out", required=True, metavar="FILE", help="the .onnx file")
 
     add = _command(commands, "eval", _eval, "score models on a data set", data=True).add_argument
-    add("model", nargs="+", metavar="MODEL", help="a baseline, a run folder or a model file")
+    add(
+        "model",
+        nargs="+",
+        metavar="MODEL",
+        help="a baseline, a run folder or a model file",
+    )
     add("--split", default="test", metavar="S", help="test (default), validation or train")
     add("--windows", type=int, metavar="N", help="h36m only: 8 or 256 test windows an action")
     add("--json", action="store_true", help="print JSON: an object, or a list for several models")

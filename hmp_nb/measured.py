@@ -93,16 +93,16 @@ def study_table(name: str, variants: Sequence[str] = ()) -> Table:
     seeds = ", ".join(map(str, sorted({run["seed"] for run in study["runs"]})))
     method = (
         f"Five-action errors on the CMU {study['split']} split, in benchmark mm, at the best of "
-        f"ten checkpoints in {study['runs'][0]['steps']:,} steps; the mean of seeds {seeds}, "
+        f"ten checkpoints in {study['runs'][-1]['steps']:,} steps; the mean of seeds {seeds}, "
         "and their range. "
         f"Made by: {study['command']}"
     )
     return Table(study["title"], rows, [method])
 
 # %% ../nbs/measured.ipynb #57b8cdce
-def published_table(ours: Sequence[str], theirs: Sequence[str]) -> Table:
+def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "small") -> Table:
     """The stored test errors of some small models, above those of some published ones."""
-    study, published = read_results("small"), read_results("published")
+    study, published = read_results(source), read_results("published")
 
     def cells(actions: Mapping[str, Any]) -> list[float | None]:
         row = _five_actions(actions)
@@ -110,13 +110,25 @@ def published_table(ours: Sequence[str], theirs: Sequence[str]) -> Table:
         return [None if np.isnan(error) else float(error) for error in numbers]
 
     rows: list[list[object]] = [["frame", *study["frames"], "score", "washwindow", "minutes"]]
-    for run in (run for name in ["zero-velocity", *ours] for run in _runs(study, name)):
-        minutes = f"{run['seconds'] / 60:.1f}" if run["steps"] else None
-        rows.append([run["variant"], *cells(run["actions"]), minutes])
+    still = ["zero-velocity"] if source == "small" else []
+    for name in [*still, *ours]:
+        runs = _runs(study, name)
+        for run in runs:
+            minutes = f"{run['seconds'] / 60:.1f}" if run["steps"] else None
+            rows.append(
+                [
+                    f"{name}, seed {run['seed']}" if run["steps"] else name,
+                    *cells(run["actions"]),
+                    minutes,
+                ]
+            )
+        if len(runs) > 1 and runs[0]["steps"]:
+            means = {a: np.mean([run["actions"][a] for run in runs], 0) for a in runs[0]["actions"]}
+            rows.append([f"{name}, mean", *cells(means), None])
     rows += [[f"{n}, published", *cells(published["errors"][n]), None] for n in theirs]
     notes = [
-        "Five-action errors on the CMU test split, in benchmark mm. Ours are the small sizes with "
-        f"seed 0, timed on {study['hardware']}. "
+        "Five-action errors on the CMU test split, in benchmark mm. Ours are the small sizes, "
+        f"timed on {study['hardware']}. "
         f"Made by: {study['command']}",
         "Ours train on 32 of the 40 training files and favour short clips, which helps this "
         "score; the published models trained on all 40, window by window.",

@@ -100,8 +100,8 @@ def test_bf16_rounds_the_blocks_and_nothing_else(name):
 def test_the_default_path_depends_on_the_work_and_the_hardware(monkeypatch, generated, hardware):
     monkeypatch.setattr(fast, "has_bf16", lambda device: hardware)
     small, paper = (hmp.create_model("trajgcn", generated.skeleton, s) for s in ("small", "paper"))
-    assert choose_path(small, 600 * 32, CPU) == FastPath()
-    assert choose_path(small, 4000 * 32, CPU) == FastPath(compiled=True)
+    assert choose_path(small, 4000 * 32, CPU) == FastPath()
+    assert choose_path(paper, 4000 * 32, CPU) == FastPath(compiled=True, bf16=hardware)
     assert choose_path(paper, 32, CPU) == FastPath(bf16=hardware)
     assert choose_path(paper, 10**6, CPU, compile=False, bf16=False) == FastPath()
     assert "compile is 'yes'" in refusal(choose_path, small, 1, CPU, compile="yes")

@@ -11,6 +11,7 @@ import pytest
 from conftest import ROOT
 
 import hmp_nb as hmp
+from hmp_nb.measured import read_results
 
 NOTEBOOKS = sorted(
     p for p in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts
@@ -44,7 +45,7 @@ def test_every_public_name_is_there():
 
 def test_the_readme_has_the_measured_scores():
     rows = re.findall(r"^\| `(\S+)` \| ([\d.]+) ", (ROOT / "README.md").read_text(), re.MULTILINE)
-    runs = json.loads((ROOT / "results/small.json").read_text())["runs"]
+    runs = [run for study in ["small", "capstone"] for run in read_results(study)["runs"]]
     assert dict(rows) == {run["variant"]: f"{run['score']:.1f}" for run in runs}
 
 

@@ -50,7 +50,9 @@ def assert_same_run(folder, other):
     a, b = hmp.load_model(folder), hmp.load_model(other)
     torch.testing.assert_close(a.state_dict(), b.state_dict(), rtol=0, atol=0)
     assert a.runs == b.runs and a.runs[-1]["finished"]
-    logs = [[row | {"seconds": 0} for row in read_log(run)] for run in (folder, other)]
+    logs = [
+        [row | {"seconds": 0, "cpu_seconds": 0} for row in read_log(run)] for run in (folder, other)
+    ]
     assert logs[0] == logs[1]
     names = {path.name for path in folder.iterdir()} - {".lock"}
     assert names == {"config.json", "log.jsonl", "model.safetensors"}

@@ -1,121 +1,144 @@
-"""Run the studies of results/studies.toml on CMU and store them as results/<study>.json.
+"""Train and score the studies of results/studies.toml on CMU, into results/<study>.json.
 
-    python tools/study.py STUDY... [--variant NAME] [--seed N]
+    python tools/study.py [STUDY...] [--variant NAME]... [--seed N]...
 
-Each run uses one thread, so several of these can work side by side. A run that is already stored
-with the same settings is skipped; delete the study's file to start afresh.
+Each run has a folder under runs/studies, so a stopped study goes on where it was, and a finished
+run is only scored again. Delete that folder to train afresh. A run uses one thread, so several of
+these commands can work side by side, on different variants or seeds.
 """
 
 import argparse
 import json
 import time
 import tomllib
+import zlib
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import torch
 from filelock import FileLock
 
 import hmp_nb as hmp
+from hmp_nb.core.errors import lookup
 from hmp_nb.core.files import write_file
 from hmp_nb.data.dataset import Dataset
-from hmp_nb.learn.forecaster import count_parameters
+from hmp_nb.data.windows import Windows
+from hmp_nb.learn.forecaster import Forecaster, count_parameters
+from hmp_nb.learn.metrics import bone_drift
 from hmp_nb.learn.recipe import divided
 from hmp_nb.measured import hardware, versions
 from hmp_nb.motion.rigs import benchmark_rig
 
-RESULTS = Path(__file__).parents[1] / "results"
+ROOT = Path(__file__).parents[1]
+RESULTS = ROOT / "results"
 STUDIES = tomllib.loads((RESULTS / "studies.toml").read_text())
 
 
-def settings_of(study: dict[str, Any], variant: str) -> dict[str, Any]:
-    """What a variant changes from the defaults."""
-    return study.get("settings", {}) | study["variants"][variant]
+def create(name: str, variant: str, seed: int = 0) -> tuple[Forecaster, dict[str, Any]]:
+    """A variant's new model, and its changes to the recipe."""
+    config, recipe = divided(STUDIES[name].get("settings", {}) | STUDIES[name]["variants"][variant])
+    skeleton = benchmark_rig("cmu").skeleton
+    return hmp.create_model(config.pop("model"), skeleton, seed=seed, **config), recipe
 
 
-def is_current(run: dict[str, Any], settings: dict[str, Any]) -> bool:
-    """Whether a stored run has these settings, on top of the model's present defaults."""
-    config, recipe = divided(settings)
-    model = hmp.create_model(config.pop("model"), benchmark_rig("cmu").skeleton, **config)
+@cache
+def described(name: str, variant: str) -> dict[str, Any]:
+    """A variant's whole config and recipe, on top of the model's present defaults."""
+    model, recipe = create(name, variant)
     own = model.sizes["small"].recipe
-    now = [settings, asdict(model.config), own and asdict(own) | recipe]
-    return json.loads(json.dumps(now)) == [run["settings"], run["config"], run["recipe"]]
-
-
-def measure(data: Dataset, split: str, settings: dict[str, Any], seed: int) -> dict[str, Any]:
-    """Train one model and score it on `split`."""
-    config, recipe = divided(settings)
-    model = hmp.create_model(config.pop("model"), data.skeleton, seed=seed, **config)
-    started = time.process_time()
-    run = hmp.fit(model, data, seed=seed, validate=split == "validation", progress=False, **recipe)
-    seconds = time.process_time() - started
-    report = hmp.evaluate(model, data, split)
-    return {
-        "score": round(report.score, 3),
-        "parameters": count_parameters(model),
-        "steps": run.log[-1]["step"] if run.log else 0,
-        "seconds": round(seconds, 1),
+    whole = {
+        "model": model.name,
         "config": asdict(model.config),
-        "recipe": run.config["recipe"],
-        "actions": {a: [round(e, 4) for e in row] for a, row in report.actions.items()},
+        "recipe": own and asdict(own) | recipe,
     }
+    return json.loads(json.dumps(whole))
 
 
-def stored_runs(name: str) -> list[dict[str, Any]]:
-    """The stored runs that still have the settings that studies.toml gives them."""
-    path, study = RESULTS / f"{name}.json", STUDIES[name]
-    runs = json.loads(path.read_text())["runs"] if path.exists() else []
-    return [
+@torch.no_grad()
+def costs(model: Forecaster, data: Dataset) -> dict[str, Any]:
+    """The bones' drift at the reported frames, by action, and the time of one forecast."""
+    drift, frames = {}, [frame - 1 for frame in data.protocol.frames]
+    for action in data.protocol.score_actions:
+        clips = [clip for clip in data.clips("test") if clip.action == action]
+        history, _ = Windows(clips, model.history, model.horizon)[:]
+        shares = bone_drift(model(history), history[:, -1], benchmark_rig("cmu").rigid_bones)
+        drift[action] = [round(100 * share, 3) for share in shares.mean(0)[frames].tolist()]
+    times = []
+    for _ in range(200):
+        started = time.process_time()
+        model(history[:1])
+        times.append(time.process_time() - started)
+    return {"drift": drift, "latency_ms": round(1000 * median(times), 2)}
+
+
+def measure(data: Dataset, name: str, variant: str, seed: int) -> dict[str, Any]:
+    """Train one model, or finish training it, and score it."""
+    study, about, (model, recipe) = (
+        STUDIES[name],
+        described(name, variant),
+        create(name, variant, seed),
+    )
+    key = zlib.crc32(json.dumps([about, study["split"]]).encode())
+    folder = ROOT / "runs" / "studies" / f"{model.name}-{key:08x}-seed{seed}"
+    validate = study["split"] == "validation"
+    log = hmp.fit(
+        model, data, seed=seed, validate=validate, out=folder, resume=True, progress=False, **recipe
+    ).log
+    report = hmp.evaluate(model, data, study["split"])
+    run = {"variant": variant, "seed": seed, "score": round(report.score, 3)}
+    run |= {"parameters": count_parameters(model), "steps": log[-1]["step"] if log else 0}
+    if study.get("final"):
+        run |= {"seconds": log[-1]["cpu_seconds"] if log else 0, "hardware": hardware()}
+        run |= costs(model, data)
+    return (
         run
-        for run in runs
-        if run["variant"] in study["variants"]
-        and is_current(run, settings_of(study, run["variant"]))
-    ]
+        | about
+        | {"actions": {a: [round(e, 4) for e in row] for a, row in report.actions.items()}}
+    )
 
 
 def store(name: str, run: dict[str, Any], data: Dataset) -> None:
-    """Add one run to the study's file, one run a line."""
-    study = STUDIES[name]
+    """Add a run to the study's file, one run a line, and drop those of other settings."""
+    study, path = STUDIES[name], RESULTS / f"{name}.json"
     head = {
         "title": study["title"],
-        "command": f"python tools/study.py {name}",
+        "command": f"make results STUDY={name}",
         "split": study["split"],
         "frames": data.protocol.frames,
         "notes": data.notes,
         "hardware": f"one thread of {hardware()}",
         "versions": versions(),
     }
+    variants = list(study["variants"])
     with FileLock(RESULTS / ".lock"):
-        runs = {(r["variant"], r["seed"]): r for r in [*stored_runs(name), run]}
-        order = sorted(runs, key=lambda key: (list(study["variants"]).index(key[0]), key[1]))
-        lines = ",\n".join(f"  {json.dumps(runs[key])}" for key in order)
+        runs = {
+            (variants.index(r["variant"]), r["seed"]): r
+            for r in [*(json.loads(path.read_text())["runs"] if path.exists() else []), run]
+            if r["variant"] in variants and r | described(name, r["variant"]) == r
+        }
+        lines = ",\n".join(f"  {json.dumps(runs[key])}" for key in sorted(runs))
         entries = "".join(f" {json.dumps(k)}: {json.dumps(v)},\n" for k, v in head.items())
-        write_file(RESULTS / f"{name}.json", f'{{\n{entries} "runs": [\n{lines}\n ]\n}}\n')
+        write_file(path, f'{{\n{entries} "runs": [\n{lines}\n ]\n}}\n')
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("study", nargs="+", choices=list(STUDIES))
-    parser.add_argument("--variant", help="run only this variant")
-    parser.add_argument("--seed", type=int, help="run only this seed")
+    parser.add_argument("study", nargs="*", help=f"of {', '.join(STUDIES)} (default: all)")
+    parser.add_argument("--variant", action="append", help="run only this variant")
+    parser.add_argument("--seed", action="append", type=int, help="run only this seed")
     args = parser.parse_args()
     torch.set_num_threads(1)
+    studies = {name: lookup(name, STUDIES, "study") for name in args.study or STUDIES}
     data = hmp.load_dataset("cmu")
-    for name in args.study:
-        study = STUDIES[name]
-        for seed in study["seeds"] if args.seed is None else [args.seed]:
-            for variant in [args.variant] if args.variant else study["variants"]:
-                if any((r["variant"], r["seed"]) == (variant, seed) for r in stored_runs(name)):
-                    continue
-                settings = settings_of(study, variant)
-                result = measure(data, study["split"], settings, seed)
-                if not study.get("timed"):
-                    del result["seconds"]
-                store(
-                    name, {"variant": variant, "seed": seed, "settings": settings, **result}, data
-                )
-                print(f"{name}: {variant}, seed {seed}: {result['score']}", flush=True)
+    for name, study in studies.items():
+        for seed in args.seed or study["seeds"]:
+            for variant in args.variant or study["variants"]:
+                lookup(variant, study["variants"], "variant")
+                store(name, run := measure(data, name, variant, seed), data)
+                print(f"{name}: {variant}, seed {seed}: {run['score']}", flush=True)
 
 
 if __name__ == "__main__":
@@ -123,3 +146,5 @@ if __name__ == "__main__":
         main()
     except hmp.InputError as error:
         raise SystemExit(str(error)) from None
+    except KeyboardInterrupt:
+        raise SystemExit("Interrupted; the same command goes on from here.") from None

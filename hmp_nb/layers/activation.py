@@ -6,6 +6,7 @@
 __all__ = ['Dropout', 'tanh', 'Activation']
 
 # %% ../../nbs/layers/activation.ipynb #7d0cc298
+from collections.abc import Callable
 from typing import Any
 
 import torch
@@ -42,9 +43,25 @@ def _tanh_by_sigmoid(x: Tensor) -> Tensor:
     return 2 * torch.sigmoid(2 * x) - 1
 
 
+class _Tanh(torch.autograd.Function):
+    """Keeps its output for the gradient, where the compiler would work the sigmoid out again."""
+
+    @staticmethod
+    def forward(ctx: Any, x: Tensor) -> Tensor:
+        y = _tanh_by_sigmoid(x)
+        ctx.save_for_backward(y)
+        return y
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> Tensor:
+        y: Tensor = ctx.saved_tensors[0]
+        return gradient * (1 - y * y)
+
+
 def tanh(x: Tensor) -> Tensor:
     """tanh, in the form that is fastest where it runs."""
-    return _tanh_by_sigmoid(x) if _compiling() else x.tanh()
+    form: Callable[[Tensor], Tensor] = _Tanh.apply if _compiling() else torch.tanh
+    return form(x)
 
 # %% ../../nbs/layers/activation.ipynb #bc35566a
 class _NormTanh(torch.autograd.Function):
@@ -84,7 +101,8 @@ class Activation(nn.Module):
     def forward(self, x: Tensor) -> Tensor:
         learning = self.training and x.shape[0] > 1  # one sample has no variance to measure
         if learning and _compiling():
-            y = _NormTanh.apply(x, *self._measure(x), self.gain, self.bias)  # type: ignore[no-untyped-call]
+            norm_tanh: Any = _NormTanh.apply
+            y = norm_tanh(x, *self._measure(x), self.gain, self.bias)
         elif torch.onnx.is_in_onnx_export():  # constants that the runtime folds
             slope = self.gain * (self.variance + 1e-5).rsqrt()
             y = (x * slope + (self.bias - self.mean * slope)).tanh()

@@ -17,36 +17,26 @@ from .graph import near_identity
 from ..motion.skeleton import Skeleton
 
 # %% ../../nbs/layers/unified.ipynb #2a3ae880
-def _runs(edges: list[tuple[int, int]]) -> list[tuple[slice, slice, slice]]:
-    """Slices of (edges, targets, sources) for each run of edges whose two ends both rise by 1."""
-    firsts = [e for e, (i, j) in enumerate(edges) if not e or edges[e - 1] != (i - 1, j - 1)]
-    return [
-        (slice(a, b), slice(i, i + b - a), slice(j, j + b - a))
-        for a, b in zip(firsts, [*firsts[1:], len(edges)], strict=True)
-        for i, j in [edges[a]]
-    ]
-
-
-class _AlongRuns(torch.autograd.Function):
-    """y[i] = the sum of block @ x[j] over the edges (i, j), whose first run is every (j, j)."""
+class _AlongBones(torch.autograd.Function):
+    """y[i] = the sum of blocks[e] @ x[j] over the links (i, j, e); each (i, i, e) comes first."""
 
     @staticmethod
-    def forward(ctx: Any, blocks: Tensor, x: Tensor, runs: list[tuple[slice, ...]]) -> Tensor:
-        ctx.runs = runs
+    def forward(ctx: Any, blocks: Tensor, x: Tensor, links: list[tuple[int, int, int]]) -> Tensor:
+        ctx.links = links
         ctx.save_for_backward(blocks, x)
-        y = blocks[: len(x)] @ x
-        for edges, target, source in runs[1:]:
-            y[target].baddbmm_(blocks[edges], x[source])
+        y = x.new_empty(len(x), blocks.shape[1], x.shape[2])
+        for i, j, e in links:
+            y[i].addmm_(blocks[e], x[j], beta=int(i != j))  # with beta 0, it overwrites
         return y
 
     @staticmethod
     def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, Tensor, None]:
         (blocks, x), gradient = ctx.saved_tensors, gradient.contiguous()
-        to_x = blocks[: len(x)].mT @ gradient
-        for edges, target, source in ctx.runs[1:]:
-            to_x[source].baddbmm_(blocks[edges].mT, gradient[target])
-        to_blocks = [gradient[target] @ x[source].mT for _, target, source in ctx.runs]
-        return torch.cat(to_blocks), to_x, None
+        to_blocks, to_x = torch.empty_like(blocks), torch.empty_like(x)
+        for i, j, e in sorted(ctx.links, key=lambda link: (link[1], link[0] != link[1])):
+            to_x[j].addmm_(blocks[e].T, gradient[i], beta=int(i != j))
+            torch.mm(gradient[i], x[j].T, out=to_blocks[e])
+        return to_blocks, to_x, None
 
 # %% ../../nbs/layers/unified.ipynb #ff56ab63
 def _time_map(frames_out: int, frames_in: int) -> Tensor:
@@ -73,7 +63,8 @@ class UnifiedGraph(nn.Module):
         self.register_buffer("source", torch.tensor([edge[1] for edge in edges]), persistent=False)
         blocks = 0.1 * torch.randn(len(edges), frames_out, frames_in) / frames_in**0.5
         blocks[:joints] += _time_map(frames_out, frames_in)
-        self.blocks, self.runs, self.joints = nn.Parameter(blocks), _runs(edges), joints
+        self.blocks, self.joints = nn.Parameter(blocks), joints
+        self.links = sorted(((i, j, e) for e, (i, j) in enumerate(edges)), key=lambda link: link[0])
         self.small = joints**2 * frames_in * frames_out < 150_000
 
     def forward(self, x: Tensor) -> Tensor:
@@ -84,8 +75,8 @@ class UnifiedGraph(nn.Module):
         if self.small or torch.onnx.is_in_onnx_export():
             y = self.dense(self.blocks) @ x.flatten(0, 1)
         else:
-            along = torch.compiler.disable(_AlongRuns.apply)  # it would put the copies back
-            y = along(self.blocks.to(x.dtype), x, self.runs)
+            along = torch.compiler.disable(_AlongBones.apply)  # it would put the copies back
+            y = along(self.blocks.to(x.dtype), x, self.links)
         return y.view(joints, self.blocks.shape[1], batch, features).permute(2, 0, 1, 3)
 
     def dense(self, blocks: Tensor) -> Tensor:

@@ -55,7 +55,7 @@ def choose_path(
     if bf16 and device.type not in ("cpu", "cuda"):
         raise InputError(f"bf16 is not supported on {device.type}; leave it out.")
     size = count_parameters(model)
-    pays = examples * size >= 1e10 and device.type in ("cpu", "cuda")
+    pays = examples * size >= 1e11 and device.type in ("cpu", "cuda")
     wide = size >= 1e6 and has_bf16(device)
     path = FastPath(pays if compile is None else compile, wide if bf16 is None else bf16)
     return path if _hot(model) else FastPath()

@@ -69,14 +69,14 @@ def _description(model: Forecaster, data: Dataset, windows: Windows, team: Team)
 
 # %% ../../nbs/learn/fit.ipynb #bf170d52
 def _begin(model: Forecaster, data: Dataset, windows: Windows, run: Run, state: State) -> None:
-    """Give the model a resumed run's weights, or else calibrate it and note the new run."""
+    """Calibrate a new model; then give it a resumed run's weights, or note the new run."""
+    if model.fps is None or run.config["recipe"] is None:
+        model.calibrate(windows)
+        model.runs = []
     if state.model:
         model.load_state_dict(state.model)
         model.runs = state.runs
     else:
-        if model.fps is None or run.config["recipe"] is None:
-            model.calibrate(windows)
-            model.runs = []
         about = {
             "data": data.name,
             "actions": sorted({clip.action for clip in windows.clips}),

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['ARCHITECTURES', 'Scale', 'NoOptions', 'Size', 'Forecaster', 'count_parameters', 'forecast_at', 'check_match',
-           'register', 'Windows']
+           'register', 'Windows', 'mirror', 'mirror_axis']
 
 # %% ../../nbs/learn/forecaster.ipynb #95243ecd
 import math
@@ -18,13 +18,15 @@ from torch import Tensor, nn
 
 from ..core.errors import InputError, lookup, whole_number
 from ..core.options import with_options
+from ..data.augment import mirror, mirror_axis  # noqa: F401
 from ..data.dataset import Dataset
 from ..data.windows import Windows
 from .metrics import mpjpe
 from .recipe import Recipe
 from ..motion.skeleton import Array, Motion, Skeleton
 
-_all_ = ["Windows"]  # part of the contract, since `calibrate` receives it
+# What a model may know of the data: `calibrate` receives windows, which training mirrors.
+_all_ = ["Windows", "mirror", "mirror_axis"]
 
 # %% ../../nbs/learn/forecaster.ipynb #87642f93
 class Scale(nn.Module):

@@ -29,9 +29,10 @@ class Recipe:
     mirror: bool = True
     warp: float = 0.2  # playback rates lie between 1 / (1 + warp) and 1 + warp
     balance: float = 0.0  # a clip is drawn in proportion to its windows to this power
+    reverse: float = 0.0  # the share of windows that are played backwards
 
     def __post_init__(self) -> None:
-        for name in ("decay", "warp", "balance"):
+        for name in ("decay", "warp", "balance", "reverse"):
             if (value := getattr(self, name)) > 1:
                 raise InputError(f"{name} is {value}; give a number from 0 to 1.")
 

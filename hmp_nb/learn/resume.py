@@ -33,6 +33,7 @@ class State:
 
     step: int = 0  # the steps taken
     seconds: float = 0.0
+    cpu_seconds: float = 0.0  # of all the first process's threads together
     finished: bool = False
     runs: list[dict[str, Any]] = field(default_factory=list)  # the model's own record
     log: list[dict[str, Any]] = field(default_factory=list)

@@ -56,7 +56,12 @@ class Stepper:
         self.model, self.recipe, self.team = model.to(team.device).train(), recipe, team
         self.seed, self.path, self.windows = seed, path, len(windows)
         self.sampler = Sampler(
-            windows.to(team.device), recipe.balance, recipe.mirror, recipe.warp, seed
+            windows.to(team.device),
+            recipe.balance,
+            recipe.mirror,
+            recipe.warp,
+            seed,
+            recipe.reverse,
         )
         self.parameters = list(model.parameters())
         self.optimizer = torch.optim.AdamW(
@@ -132,7 +137,8 @@ def _log(stepper: Stepper, data: Dataset, run: Run, state: State, validate: bool
         if row["validation"] < min((r.get("validation", np.inf) for r in run.log), default=np.inf):
             state.best = deepcopy(model.state_dict())
     row |= {"lr": stepper.optimizer.param_groups[0]["lr"], "terms": terms}
-    run.log.append(row | {"path": str(stepper.path), "seconds": round(state.seconds, 2)})
+    times = {"seconds": round(state.seconds, 2), "cpu_seconds": round(state.cpu_seconds, 2)}
+    run.log.append(row | {"path": str(stepper.path)} | times)
     state.recent.clear()
     team.first(lambda: write_log(run))
 
@@ -150,7 +156,8 @@ def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: boo
     """Take the run's remaining steps, from `state` on."""
     model, team, total = stepper.model, stepper.team, stepper.recipe.total_steps(stepper.windows)
     logged, tenths = ({-(-total * k // n) for k in range(1, n + 1)} for n in (100, 10))
-    every, started = run.config["save_every"] or -(-total // 10), time.monotonic() - state.seconds
+    every = run.config["save_every"] or -(-total // 10)
+    began = time.monotonic() - state.seconds, time.process_time() - state.cpu_seconds
     load_moments(stepper.optimizer, state.optimizer)
     hidden = not progress or team.rank > 0
     bar = tqdm(
@@ -167,7 +174,8 @@ def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: boo
                 if team.rank == 0:
                     _save(stepper, run, state, whole=False)
                 raise
-            state.step, state.seconds = state.step + 1, time.monotonic() - started
+            state.step, state.seconds = state.step + 1, time.monotonic() - began[0]
+            state.cpu_seconds = time.process_time() - began[1]
             if state.step in logged:
                 _log(stepper, data, run, state, run.config["validate"] and state.step in tenths)
                 bar.set_postfix(loss=f"{run.log[-1]['loss']:.1f}", refresh=False)

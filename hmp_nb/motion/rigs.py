@@ -46,6 +46,15 @@ class Rig:
         )
 
     @cached_property
+    def rigid_bones(self) -> list[tuple[int, int]]:
+        """The bones of `skeleton` that the full skeleton has too, and so keep their length."""
+        return [
+            (parent, child)
+            for parent, child in self.skeleton.bones
+            if self.full.parents[self.modelled[child]] == self.modelled[parent]
+        ]
+
+    @cached_property
     def joint_weights(self) -> tuple[float, ...]:
         """Each modelled joint's share in a mean over the full skeleton."""
         copies = list(self.duplicate_of.values())

@@ -2,12 +2,13 @@
 
     python tools/bench [steps] [scaling] [latency] [accuracy] [--model NAME]...
 
-Each part writes results/bench-<part>.json, unless only some models were asked for.
+Each part writes results/bench-<part>.json; with --model, it replaces only that model's rows.
 Run it on an otherwise idle computer.
 """
 
 import argparse
 import os
+from dataclasses import replace
 
 import accuracy
 import latency
@@ -16,9 +17,17 @@ import steps
 from workers import NETWORKS
 
 import hmp_nb as hmp
-from hmp_nb.measured import store_tables
+from hmp_nb.core.tables import Table
+from hmp_nb.measured import hardware, read_results, store_tables, stored_table
 
 PARTS = {"steps": steps, "scaling": scaling, "latency": latency, "accuracy": accuracy}
+
+
+def merged(old: Table, new: Table) -> Table:
+    """The new table, with the old one's rows for the models that it lacks."""
+    head, *rows = new.rows
+    kept = [row for row in old.rows[1:] if row[0] not in {row[0] for row in rows}]
+    return replace(new, rows=[head, *sorted(kept + rows, key=lambda row: NETWORKS.index(row[0]))])
 
 
 def main() -> None:
@@ -34,8 +43,12 @@ def main() -> None:
     for part in args.parts or ["steps", "scaling", "latency"]:
         tables = PARTS[part].measure(args.model or NETWORKS)
         print(*tables.values(), "", sep="\n\n", flush=True)
-        if not args.model:
-            store_tables(f"bench-{part}", f"make bench PARTS={part}", tables)
+        name = f"bench-{part}"
+        if args.model and part != "scaling":
+            if read_results(name)["hardware"] != hardware():
+                continue  # a table is of one computer
+            tables = {key: merged(stored_table(name, key), new) for key, new in tables.items()}
+        store_tables(name, f"make bench PARTS={part}", tables)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import hmp_nb as hmp
 from hmp_nb.core.tables import Table
 from hmp_nb.data.catalog import default_dataset
 
-STEPS, SEEDS, WAYS = 300, [0, 1, 2], ["literal", "compiled fp32", "compiled bf16"]
+STEPS, SEEDS, WAYS = 200, [0, 1, 2], ["literal", "compiled fp32", "eager bf16"]
 dataset = cache(default_dataset)
 
 

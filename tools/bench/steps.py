@@ -22,7 +22,7 @@ from hmp_nb.learn.training import Stepper
 
 BATCH, ROUNDS = 32, 7
 KINDS = {
-    "products": {"mm", "bmm", "addmm", "baddbmm", "baddbmm_"},
+    "products": {"mm", "bmm", "addmm", "addmm_"},
     "random numbers": {"bernoulli_", "random_"},
     "copies": {"copy_", "fill_", "cat", "index_select"},
 }
@@ -68,8 +68,8 @@ class Trainer:
 
     def flops(self) -> int:
         """The operations in one step's matrix products."""
-        batched = {torch.ops.aten.baddbmm_: lambda _, a, b, **__: 2 * a[0] * a[1] * a[2] * b[2]}
-        with FlopCounterMode(display=False, custom_mapping=batched) as counter:
+        in_place = {torch.ops.aten.addmm_: lambda _, a, b, **__: 2 * a[0] * a[1] * b[1]}
+        with FlopCounterMode(display=False, custom_mapping=in_place) as counter:
             self.step()
         return counter.get_total_flops()
 
@@ -96,7 +96,7 @@ def measure(names: list[str]) -> dict[str, Table]:
     ]
     cost: list[list[object]] = [["model", "baseline, MB", "ours, MB", "ratio", "start-up, s"]]
     profile: list[list[object]] = [["model", "way", *KINDS, "rest"]]
-    paths, rates = set(), []
+    paths = set()
     for name in names:
         print(f"Timing {name}.", file=sys.stderr)
         with ExitStack() as stack:
@@ -115,14 +115,12 @@ def measure(names: list[str]) -> dict[str, Table]:
         speed.append([name, round(1000 * slow), round(1000 * fast), *ratios])
         cost.append([name, round(theirs), round(ours), ours / theirs, round(start)])
         paths.add(path)
-        rates.append(1e-9 / times["flop"])
     method = [
         f"The median of {ROUNDS} steps, taken in turns, on batches of {BATCH} from "
         f"{default_dataset().name}, with {torch.get_num_threads()} threads. "
         f"Ours is the default path, here {' or '.join(sorted(paths))}.",
-        f"Large matrix products ran at {min(rates):.0f} to {max(rates):.0f} GFLOP/s between the "
-        "steps. The ceiling is the speed-up if our products ran at that rate and all else were "
-        "free; the last column is our share of that rate.",
+        "The rate is that of a large matrix product, measured between the steps. The ceiling is "
+        "the speed-up if our products ran at that rate and all else were free.",
     ]
     memory = (
         "The peak of each way's own process, beyond its imports, with the data and the compiler. "
