@@ -28,7 +28,7 @@ class Team:
     def __init__(self) -> None:
         # accelerate joins processes on CPUs only when it is told to.
         cpu = int(os.environ.get("WORLD_SIZE", 1)) > 1 and not torch.accelerator.is_available()
-        # Its mixed precision would round the positions too, so `speed` does that instead.
+        # Its mixed precision would round the positions too, so `sped_up` does that instead.
         self.accelerator = Accelerator(cpu=cpu, mixed_precision="no", dynamo_backend="no")
         self.device = torch.device("cpu") if cpu else self.accelerator.device
         self.rank: int = self.accelerator.process_index

@@ -185,7 +185,6 @@ def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: boo
                 team.first(lambda: _save(stepper, run, state))
             if stop:
                 raise KeyboardInterrupt
-    team.first(lambda: write_log(run))
     if state.best:
         model.load_state_dict(state.best)
     team.agree(model)

@@ -13,6 +13,7 @@ from literal import literal
 import hmp_nb as hmp
 from hmp_nb.core.tables import Table
 from hmp_nb.data.catalog import default_dataset
+from hmp_nb.learn.training import _validation_score
 
 STEPS, SEEDS, WAYS = 200, [0, 1, 2], ["literal", "compiled fp32", "eager bf16"]
 dataset = cache(default_dataset)
@@ -28,12 +29,9 @@ def score(name: str, way: str, seed: int) -> float:
     run = hmp.fit(model, train, STEPS, seed=seed, progress=False, **path)
     if way != "literal" and run.log[-1]["path"] != way:
         raise hmp.InputError(f"The path {way} does not work here; install a C++ compiler.")
-    scored = [c for c in data.clips("validation") if c.action in data.protocol.score_actions]
-    report = hmp.evaluate(
-        model, data.only("validation", scored or data.clips("validation")), "validation"
-    )
-    print(f"{name}, {way}, seed {seed}: {report.score:.2f}", file=sys.stderr)
-    return report.score
+    result = _validation_score(model, data)
+    print(f"{name}, {way}, seed {seed}: {result:.2f}", file=sys.stderr)
+    return result
 
 
 def measure(names: list[str]) -> dict[str, Table]:
