@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 NB ?= nbs
+FILES ?= $(HMP_DATA)/motion_files
 
 # Notebooks run in their own folders, so a relative data path would point elsewhere.
 ifneq ($(HMP_DATA),)
@@ -9,7 +10,7 @@ override HMP_DATA := $(shell $(PYTHON) -c 'import os, sys; print(os.path.abspath
 export HMP_DATA
 endif
 
-.PHONY: help setup demo lab export lint test outputs docs bench results
+.PHONY: help setup demo lab export lint test installs outputs docs bench results general
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 16
@@ -43,6 +44,9 @@ test: lint ## Run lint, every notebook in the smoke profile, and pytest
 	HMP_PROFILE=smoke OMP_NUM_THREADS=1 $(BIN)/nbdev-test
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
+installs: $(READY) ## Install from a wheel and from git into new environments, and use each
+	OMP_NUM_THREADS=1 $(BIN)/python tools/check_install.py
+
 outputs: $(READY) ## Run the notebooks (or NB=one) in the quick profile and store their outputs
 	HMP_PROFILE=quick OMP_NUM_THREADS=1 $(BIN)/nbdev-test $(NB) --save --timing
 	$(BIN)/nbdev-clean
@@ -52,6 +56,9 @@ bench: $(READY) ## Measure speed and memory against the literal baseline (or PAR
 
 results: $(READY) ## Retrain and rescore everything on CMU (or STUDY=small); hours, and resumable
 	$(BIN)/python tools/study.py $(STUDY)
+
+general: $(READY) ## Retrain the shipped `general`, and score it on the BVH files in FILES
+	$(BIN)/python tools/general.py "$(FILES)"
 
 docs: $(READY) ## Build the site in _docs
 	$(BIN)/python tools/build_site.py

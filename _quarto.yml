@@ -59,14 +59,42 @@ website:
       - section: Beyond the papers
         contents:
           - models/capstone.ipynb
+          - results.ipynb
+          - recordings.ipynb
+          - own_model.ipynb
           - learn/speed.ipynb
       - section: Reference
         contents:
+          - api.ipynb
           - cli.ipynb
+          - formats.ipynb
+          - limits.ipynb
           - course.ipynb
-          - measured.ipynb
-          - demo.ipynb
-          - motion/player.ipynb
+          - section: Motion files
+            contents:
+              - io/files.ipynb
+              - io/bvh.ipynb
+              - io/acclaim.ipynb
+              - io/tables.ipynb
+              - io/arrays.ipynb
+              - motion/layouts.ipynb
+              - io/limits.ipynb
+              - io/recording.ipynb
+              - io/clock.ipynb
+              - io/text.ipynb
+              - io/rigged.ipynb
+              - motion/player.ipynb
+          - section: Any skeleton
+            contents:
+              - forecasting.ipynb
+              - trust.ipynb
+              - folders.ipynb
+              - motion/roles.ipynb
+              - motion/carry.ipynb
+              - motion/timing.ipynb
+              - motion/units.ipynb
+              - data/frame.ipynb
+              - data/world.ipynb
           - section: Data sets
             contents:
               - data/catalog.ipynb
@@ -101,3 +129,6 @@ website:
               - core/files.ipynb
               - core/options.ipynb
               - core/tables.ipynb
+              - measured.ipynb
+              - commands.ipynb
+              - demo.ipynb

@@ -14,10 +14,13 @@ __all__ = [
     "create_model",
     "evaluate",
     "fit",
+    "forecast",
     "list_models",
     "load_dataset",
     "load_model",
+    "read_motion",
     "save_model",
+    "write_motion",
 ]
 
 # Each name is imported on first use, so that `hmp --help` does not wait for torch.
@@ -29,15 +32,20 @@ _HOMES = {
     "create_model": "zoo",
     "evaluate": "learn.report",
     "fit": "learn.fit",
+    "forecast": "forecasting",
     "list_models": "zoo",
-    "load_dataset": "data.catalog",
+    "load_dataset": "folders",
     "load_model": "zoo",
+    "read_motion": "io.files",
     "save_model": "learn.checkpoint",
+    "write_motion": "io.files",
 }
 
 if TYPE_CHECKING:
     from .core.errors import InputError
-    from .data.catalog import load_dataset
+    from .folders import load_dataset
+    from .forecasting import forecast
+    from .io.files import read_motion, write_motion
     from .learn.checkpoint import save_model
     from .learn.report import evaluate
     from .learn.fit import fit

@@ -8,145 +8,17 @@ __all__ = ['main']
 # %% ../nbs/cli.ipynb #619cf822
 import argparse
 import ast
-import json
+import io
 import sys
 import warnings
 from collections.abc import Sequence
-from dataclasses import asdict
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from importlib import import_module
+from typing import Any, NoReturn
 
 import hmp_nb as hmp
 from .core.errors import InputError
-from .core.tables import Table
 
-if TYPE_CHECKING:
-    from hmp_nb.data.dataset import Dataset
-    from hmp_nb.learn.forecaster import Forecaster
-
-# %% ../nbs/cli.ipynb #61a74371
-def _demo(args: argparse.Namespace) -> None:
-    from hmp_nb.demo import run_demo
-
-    run_demo(args.out, args.steps, args.root)
-
-
-def _train(args: argparse.Namespace) -> None:
-    from hmp_nb.core.errors import lookup
-    from hmp_nb.learn.checkpoint import changes
-    from hmp_nb.learn.forecaster import ARCHITECTURES
-    from hmp_nb.learn.processes import Team
-    from hmp_nb.learn.recipe import Recipe, divided
-    from hmp_nb.learn.runs import CONFIG_FILE, stored_config
-
-    cls = ARCHITECTURES[lookup(args.model, {name: name for name in hmp.list_models()}, "model")]
-    team, folder = Team(), Path(args.out).expanduser()
-    stored = team.first(lambda: stored_config(folder)) if args.resume else {}
-
-    def setting(name: str, default: Any) -> Any:
-        return stored.get(name, default) if getattr(args, name) is None else getattr(args, name)
-
-    size, seed = setting("size", "small"), setting("seed", 0)
-    known = asdict(lookup(size, cls.sizes, "size").config) | asdict(Recipe())
-    for name, _ in args.set:
-        lookup(name, known, "option")
-    config, recipe = divided({"steps": args.steps, "batch_size": args.batch_size} | dict(args.set))
-    if stored.get("model") == cls.name:
-        config = changes(cls.sizes[size].config, stored["config"]) | config
-    data = hmp.load_dataset(args.data, args.root)
-    lengths = setting("history", data.protocol.history), setting("horizon", data.protocol.horizon)
-    model = cls.create(data.skeleton, size, *lengths, seed, **config)
-    flags = {
-        name: getattr(args, name)
-        for name in ("validate", "save_every", "resume", "compile", "bf16")
-    }
-    try:
-        run = hmp.fit(model, data, seed=seed, out=folder, **flags, **recipe)
-    except KeyboardInterrupt:
-        if team.rank > 0:
-            raise SystemExit(130) from None
-        begun = (folder / CONFIG_FILE).exists()
-        raise KeyboardInterrupt(
-            "; the same command with --resume continues the run" * begun
-        ) from None
-    if team.rank == 0:
-        print(f"{run} is in {args.out}; `hmp eval` scores it.", *data.notes, sep="\n")
-    team.accelerator.end_training()
-
-
-def _export(args: argparse.Namespace) -> None:
-    from hmp_nb.learn.export import export_onnx
-
-    model = hmp.load_model(args.model)
-    path, joints = export_onnx(model, args.out), len(model.skeleton)
-    print(
-        f"Wrote {path}: history (batch, {model.history}, {joints}, 3) "
-        f"to forecast (batch, {model.horizon}, {joints}, 3)."
-    )
-
-# %% ../nbs/cli.ipynb #f5092d88
-def _model_to_score(source: str, data: "Dataset", split: str) -> "Forecaster":
-    from hmp_nb.learn.forecaster import ARCHITECTURES
-
-    if source not in hmp.list_models() or ARCHITECTURES[source].sizes["small"].recipe:
-        return hmp.load_model(source)
-    protocol = data.protocol
-    model = hmp.create_model(source, data.skeleton, "small", protocol.history, protocol.horizon)
-    if list(model.parameters()):
-        hmp.fit(model, data, validate=split == "validation")
-    return model
-
-
-def _eval(args: argparse.Namespace) -> None:
-    from dataclasses import replace
-
-    from hmp_nb.learn.report import compare
-
-    data = hmp.load_dataset(args.data, args.root, windows=args.windows)
-    models = [(source, _model_to_score(source, data, args.split)) for source in args.model]
-    reports = [replace(hmp.evaluate(m, data, args.split), model=source) for source, m in models]
-    if args.json:
-        contents = [report.to_dict() for report in reports]
-        print(json.dumps(contents if len(contents) > 1 else contents[0], indent=2))
-    else:
-        print(compare(reports) if len(reports) > 1 else reports[0])
-
-# %% ../nbs/cli.ipynb #a2383be0
-def _models(args: argparse.Namespace) -> None:
-    from hmp_nb.learn.forecaster import ARCHITECTURES, count_parameters
-    from hmp_nb.motion.rigs import benchmark_rig
-
-    skeleton = benchmark_rig("cmu").skeleton
-    rows: list[list[object]] = [["name", "small", "paper", "what it is"]]
-    notes = ["", "Options, with their values at the small size:"]
-    for name in hmp.list_models():
-        cls = ARCHITECTURES[name]
-        counts = {size: count_parameters(cls.create(skeleton, size)) for size in cls.sizes}
-        rows.append(
-            [name, counts["small"], counts.get("paper"), (cls.__doc__ or "").split("\n")[0]]
-        )
-        if options := asdict(cls.sizes["small"].config):
-            notes.append(f"  {name}: {' '.join(f'{k}={v}' for k, v in options.items())}")
-    print(Table("Models, with their parameters on CMU", rows, notes))
-
-
-def _list_data(args: argparse.Namespace) -> None:
-    from hmp_nb.data.catalog import list_datasets
-
-    print(list_datasets(args.root))
-
-
-def _download(args: argparse.Namespace) -> None:
-    from hmp_nb.data.download import download_cmu
-
-    if args.name != "cmu":
-        raise InputError(
-            f"{args.name!r} cannot be downloaded, only cmu can; see `hmp data list` for the others."
-        )
-    folder, fetched = download_cmu(args.root, args.url)
-    print(f"CMU is whole in {folder}; {fetched} files were fetched.")
-
-# %% ../nbs/cli.ipynb #0f3366af
+# %% ../nbs/cli.ipynb #f4c71949
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"hmp: {message[0].upper()}{message[1:]}; see `{self.prog} --help`.\n")
@@ -163,30 +35,59 @@ def _setting(text: str) -> tuple[str, Any]:
         return name, value
 
 
-def _command(group: Any, name: str, run: Any, about: str, data: bool = False) -> _Parser:
+def _role(text: str) -> tuple[str, str]:
+    role, equals, name = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form ROLE=NAME")
+    return role, name
+
+
+def _command(group: Any, name: str, run: str | None, about: str, takes: str = "") -> _Parser:
+    """A command that calls `run` of hmp_nb.commands, with the shared flags that it `takes`."""
     parser: _Parser = group.add_parser(name, help=about, description=about, allow_abbrev=False)
     parser.set_defaults(run=run)
-    if data:
-        parser.add_argument(
-            "--data", required=True, metavar="NAME", help="cmu, h36m, 3dpw or generated"
-        )
-    if run not in (None, _models, _export):
-        parser.add_argument(
-            "--root", metavar="DIR", help="the data folder (default: $HMP_DATA, else your cache)"
-        )
+    add = parser.add_argument
+    if "data" in takes:
+        about = "cmu, h36m, 3dpw, generated, or a folder of motion files"
+        add("--data", required=True, metavar="NAME", help=about)
+    if "root" in takes:
+        add("--root", metavar="DIR", help="the data folder (default: $HMP_DATA, else your cache)")
+    if "file" in takes:
+        add("file", metavar="FILE", help=".bvh, .amc, .trc, .csv, .tsv, .txt, .dat, .npy or .npz")
+        add("--out", required=True, metavar="FILE", help=".html, .gif, .npz, .csv or .trc")
+    if "file" in takes or "data" in takes:
+        add = parser.add_argument_group("what a motion file does not say").add_argument
+        add("--fps", type=float, metavar="HZ", help="the frame rate")
+        add("--layout", metavar="L", help="such as coco-17, or the joints' names with commas")
+        add("--unit", metavar="U", help="mm, cm, m or in")
+        add("--up", metavar="AXIS", help="x, y or z, or as --up=-y (default: from the body)")
+        add("--max-gap", type=float, metavar="S", help="the longest gap to fill (default: 0.25 s)")
+    if "joint" in takes:
+        about = "such as left_wrist=Bone12; may be repeated"
+        add("--joint", type=_role, action="append", default=[], metavar="ROLE=NAME", help=about)
     return parser
 
-# %% ../nbs/cli.ipynb #f4c71949
+# %% ../nbs/cli.ipynb #0f3366af
 def _parser() -> _Parser:
     parser = _Parser(prog="hmp", description="Forecast 3D human motion.", allow_abbrev=False)
     parser.add_argument("--version", action="version", version=hmp.__version__)
     commands = parser.add_subparsers(metavar="COMMAND")
 
-    add = _command(commands, "demo", _demo, "train for a minute, score and animate").add_argument
+    about = "forecast what follows a recording"
+    add = _command(commands, "predict", "predict", about, "file joint").add_argument
+    add("--at", type=float, metavar="SECONDS", help="the last time to observe (default: the end)")
+    add("--model", default="general", metavar="M", help="general (default), a run or a baseline")
+
+    add = _command(commands, "view", "view", "animate or convert a recording", "file").add_argument
+    add("--start", type=float, default=0, metavar="SECONDS", help="(default: 0)")
+    add("--end", type=float, metavar="SECONDS", help="(default: the end)")
+
+    about = "train for a minute, score and animate"
+    add = _command(commands, "demo", "demo", about, "root").add_argument
     add("--out", default="demo.html", metavar="FILE", help=".html or .gif (default: demo.html)")
     add("--steps", type=int, default=1200, metavar="N", help="training steps (default: 1200)")
 
-    add = _command(commands, "train", _train, "train a model", data=True).add_argument
+    add = _command(commands, "train", "train", "train a model", "data root").add_argument
     add("model", metavar="MODEL", help="a name from `hmp models`")
     add("--out", required=True, metavar="DIR", help="a new folder for the config, log and model")
     add("--size", metavar="S", help="small (default) or paper")
@@ -204,27 +105,23 @@ def _parser() -> _Parser:
     add("--compile", action=either, help="use torch.compile (default: for long runs)")
     add("--bf16", action=either, help="hidden layers in bf16 (default: where it is faster)")
 
-    add = _command(commands, "export", _export, "write a model as ONNX").add_argument
-    add("model", metavar="MODEL", help="a run folder or a model file")
+    add = _command(commands, "export", "export", "write a model as ONNX").add_argument
+    add("model", metavar="MODEL", help="a shipped model, a run folder or a model file")
     add("--out", required=True, metavar="FILE", help="the .onnx file")
 
-    add = _command(commands, "eval", _eval, "score models on a data set", data=True).add_argument
-    add(
-        "model",
-        nargs="+",
-        metavar="MODEL",
-        help="a baseline, a run folder or a model file",
-    )
+    add = _command(commands, "eval", "evaluate", "score models", "data root joint").add_argument
+    add("model", nargs="+", metavar="MODEL", help="a baseline, a shipped model, a run or a file")
     add("--split", default="test", metavar="S", help="test (default), validation or train")
     add("--windows", type=int, metavar="N", help="h36m only: 8 or 256 test windows an action")
     add("--json", action="store_true", help="print JSON: an object, or a list for several models")
 
-    _command(commands, "models", _models, "list the models and their options")
+    _command(commands, "models", "models", "list the models and their options")
 
     data = _command(commands, "data", None, "list or download data sets")
     actions = data.add_subparsers(metavar="{list,download}", required=True)
-    _command(actions, "list", _list_data, "show which data sets are on disk")
-    add = _command(actions, "download", _download, "fetch CMU, or finish fetching it").add_argument
+    _command(actions, "list", "list_data", "show which data sets are on disk", "root")
+    about = "fetch CMU, or finish fetching it"
+    add = _command(actions, "download", "download", about, "root").add_argument
     add("name", metavar="NAME", help="cmu")
     add("--url", help="the address of a mirror of the cmu_mocap folder")
     return parser
@@ -234,10 +131,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     parser = _parser()
     args = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a joint's name may not fit the terminal
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"hmp: {message}", file=sys.stderr)
-            args.run(args) if "run" in args else parser.print_help()
+            if "run" in args:
+                getattr(import_module("hmp_nb.commands"), args.run)(args)
+            else:
+                parser.print_help()
     except InputError as error:
         print(f"hmp: {error}", file=sys.stderr)
         return 1

@@ -84,9 +84,9 @@ def start_lesson() -> tuple[Dataset, Profile]:
     return _shortened(data, profile.frames) if profile.frames else data, profile
 
 
-def example(data: Dataset, action: str) -> Motion:
-    """A validation clip of `action` to look at, without CMU's opening T-pose."""
-    clips = {clip.action: clip for clip in data.clips("validation")}
+def example(data: Dataset, action: str, split: str = "validation") -> Motion:
+    """A clip of `action` to look at, without CMU's opening T-pose."""
+    clips = {clip.action: clip for clip in data.clips(split)}
     return lookup(action, clips, "action").motion[1:]
 
 # %% ../nbs/course.ipynb #b9b8420b

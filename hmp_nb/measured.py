@@ -80,6 +80,11 @@ def _runs(study: Mapping[str, Any], variant: str) -> list[Any]:
     return chosen
 
 
+def _range(runs: Sequence[Any]) -> str:
+    scores = [run["score"] for run in runs]
+    return f"{min(scores):.1f} to {max(scores):.1f}"
+
+
 def study_table(name: str, variants: Sequence[str] = ()) -> Table:
     """A stored study: the score of each variant, or of some, as the mean and range over seeds."""
     study = read_results(name)
@@ -88,8 +93,9 @@ def study_table(name: str, variants: Sequence[str] = ()) -> Table:
         runs = _runs(study, variant)
         errors = np.array([_five_actions(run["actions"]) for run in runs])
         (first, *_, last), scores = errors.mean(axis=0), errors.mean(axis=1)
-        spread = f"{scores.min():.1f} to {scores.max():.1f}"
-        rows.append([variant, f"{runs[0]['parameters']:,}", first, last, scores.mean(), spread])
+        rows.append(
+            [variant, f"{runs[0]['parameters']:,}", first, last, scores.mean(), _range(runs)]
+        )
     seeds = ", ".join(map(str, sorted({run["seed"] for run in study["runs"]})))
     method = (
         f"Five-action errors on the CMU {study['split']} split, in benchmark mm, at the best of "
@@ -109,26 +115,16 @@ def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "s
         numbers = [*row, row.mean(), np.array(actions["washwindow"], dtype=float).mean()]
         return [None if np.isnan(error) else float(error) for error in numbers]
 
-    rows: list[list[object]] = [["frame", *study["frames"], "score", "washwindow", "minutes"]]
+    rows: list[list[object]] = [["frame", *study["frames"], "score", "washwindow", "score's range"]]
     still = ["zero-velocity"] if source == "small" else []
     for name in [*still, *ours]:
         runs = _runs(study, name)
-        for run in runs:
-            minutes = f"{run['seconds'] / 60:.1f}" if run["steps"] else None
-            rows.append(
-                [
-                    f"{name}, seed {run['seed']}" if run["steps"] else name,
-                    *cells(run["actions"]),
-                    minutes,
-                ]
-            )
-        if len(runs) > 1 and runs[0]["steps"]:
-            means = {a: np.mean([run["actions"][a] for run in runs], 0) for a in runs[0]["actions"]}
-            rows.append([f"{name}, mean", *cells(means), None])
+        means = {a: np.mean([run["actions"][a] for run in runs], 0) for a in runs[0]["actions"]}
+        rows.append([name, *cells(means), _range(runs) if runs[0]["steps"] else None])
     rows += [[f"{n}, published", *cells(published["errors"][n]), None] for n in theirs]
     notes = [
         "Five-action errors on the CMU test split, in benchmark mm. Ours are the small sizes, "
-        f"timed on {study['hardware']}. "
+        f"as the mean of {len({run['seed'] for run in study['runs']})} seeds. "
         f"Made by: {study['command']}",
         "Ours train on 32 of the 40 training files and favour short clips, which helps this "
         "score; the published models trained on all 40, window by window.",

@@ -9,10 +9,12 @@ import torch
 
 import hmp_nb as hmp
 from hmp_nb.cli import main
-from hmp_nb.data.catalog import find_data
+from hmp_nb.data.catalog import data_folder, find_data
+from hmp_nb.data.generated import generate_stroll
 
 matplotlib.use("Agg")
 ROOT = Path(__file__).parents[1]
+NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
 
 # A body that no table in the package knows.
 SEVENTEEN = hmp.Skeleton(
@@ -73,6 +75,17 @@ def cmu(cmu_folder):
 @pytest.fixture(scope="session")
 def generated():
     return hmp.load_dataset("generated")
+
+
+@pytest.fixture(scope="session")
+def real_files():
+    folder = data_folder() / "motion_files"
+    return folder if folder.is_dir() else pytest.skip("needs real files in $HMP_DATA/motion_files")
+
+
+@pytest.fixture(scope="session")
+def stroll():
+    return generate_stroll(4)
 
 
 @pytest.fixture

@@ -82,6 +82,27 @@ def test_the_player_plays_scrubs_and_turns(page, generated, tmp_path):
     assert_plays(page)
 
 
+def test_the_camera_follows_a_body_that_travels(page, stroll, tmp_path):
+    page.goto(hmp.animate(stroll).save(tmp_path / "a.html").as_uri())
+    for frame in (0, 120, 239):
+        page.locator("#frame").fill(str(frame))
+        rows = page.evaluate(
+            """[...pen.getImageData(0, 0, canvas.width, canvas.height).data].flatMap(
+               (red, i, all) => i % 4 == 0 && all[i + 2] - red > 40 && all[i + 3] > 200
+               ? [i / all.length] : [])"""
+        )
+        assert 0.01 < min(rows) < 0.25 and 0.75 < max(rows) < 0.99
+
+
+def test_every_link_leads_to_a_page_and_its_place(site):
+    for path in site.rglob("*.html"):
+        for link in re.findall(r'<a [^>]*href="(?!https?:)([^"]+)"', path.read_text()):
+            file, _, place = link.partition("#")
+            target = path.parent / file if file else path
+            assert target.is_file(), f"{path.name} links to {link}"
+            assert not place or f'id="{place}"' in target.read_text(), f"{path.name}: {link}"
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_every_page_shows_its_parts(site, page, name):
     source = (ROOT / "nbs" / f"{name}.ipynb").read_text()
@@ -92,6 +113,10 @@ def test_every_page_shows_its_parts(site, page, name):
     assert not re.search(r"\\[a-zA-Z]+", " ".join(page.locator("main math").all_text_contents()))
     widths = page.eval_on_selector_all("main img", "all => all.map(img => img.naturalWidth)")
     assert len(widths) == source.count('"image/png"') and all(widths)
+    prose = " ".join(page.locator("main p, main td, main li").all_inner_texts())
+    assert not re.search(r"\$[^$ ]+\$|\\(frac|hat|sum|times)", prose)
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
     players = page.locator("iframe.hmp-player").element_handles()
     assert len(players) == source.count("!doctype html")
     for player in players:

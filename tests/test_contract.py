@@ -20,7 +20,7 @@ LENGTHS = [(10, 10), (10, 25), (25, 30)]
 NETWORKS = [name for name in hmp.list_models() if ARCHITECTURES[name].sizes["small"].recipe]
 
 # Narrow and shallow, to keep the whole grid quick. Sizes are tested apart, below.
-TINY = {"width": 8, "widths": (8, 8, 8, 8), "blocks": 1, "dropout": 0.0}
+TINY = {"width": 8, "widths": (8, 8, 8, 8), "blocks": 1, "dropout": 0.0, "joint_dropout": 0.0}
 NUMBERS = {
     "trajgcn": [{"coefficients": 6}, {"dropout": 0.1, "blocks": 2}],
     "msrgcn": [
@@ -163,7 +163,7 @@ def test_a_wrong_shape_is_told_the_right_one(name, shape):
         ("spgsn", {"parts": "front-back"}, "upper-lower"),
         ("capstone", {"members": []}, "0 members"),
         ("capstone", {"members": ["arm"]}, "joints, body"),
-        ("capstone", {"subgraphs": 5}, "64 features for 5"),
+        ("capstone", {"subgraphs": 5}, "96 features for 5"),
         ("s2m", {"snippets": 25}, "horizon of 25"),
         ("s2m", {"snippets": 10, "times": "per-sample"}, "history of 10"),
     ],

@@ -10,6 +10,7 @@ from conftest import ROOT, refusal, stirred
 import hmp_nb as hmp
 from hmp_nb.learn import export
 from hmp_nb.learn.forecaster import ARCHITECTURES, Forecaster
+from hmp_nb.motion.roles import find_roles
 
 OPTIONS = [
     ("s2m", {"times": "per-sample", "frames": None, "fill": "last", "stages": 1, "blocks": 1}),
@@ -39,6 +40,14 @@ def test_the_export_agrees_to_a_hundredth_of_a_millimetre(cli, generated, tmp_pa
         forecast = torch.from_numpy(session.run(["forecast"], {"history": history.numpy()})[0])
         assert len(forecast) == batch and (forecast - model(history)).norm(dim=-1).max() < 0.01
         assert name == "zero-velocity" or (forecast - history[:, -1:]).abs().max() > 1
+
+
+def test_a_model_in_world_space_is_exported_with_its_frame(stroll, tmp_path):
+    model = hmp.load_model("general")
+    history = torch.tensor(10 * stroll.positions[None, :16:2, find_roles(stroll)]).float()
+    session = onnxruntime.InferenceSession(export.export_onnx(model, tmp_path / "x.onnx"))
+    forecast = torch.from_numpy(session.run(None, {"history": history.numpy()})[0])
+    assert (forecast - model(history)).abs().max() < 0.05
 
 
 class Branching(Forecaster):

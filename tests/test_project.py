@@ -8,17 +8,15 @@ import subprocess
 import sys
 
 import pytest
-from conftest import ROOT
+from conftest import NOTEBOOKS, ROOT
 
 import hmp_nb as hmp
 from hmp_nb.measured import read_results
 
-NOTEBOOKS = sorted(
-    p for p in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts
-)
 MAY_IMPORT = {
     "core": set(),
     "motion": {"core"},
+    "io": {"core", "motion"},
     "data": {"core", "motion"},
     "layers": {"core", "motion"},
     "learn": {"core", "motion", "data"},
@@ -46,7 +44,10 @@ def test_every_public_name_is_there():
 def test_the_readme_has_the_measured_scores():
     rows = re.findall(r"^\| `(\S+)` \| ([\d.]+) ", (ROOT / "README.md").read_text(), re.MULTILINE)
     runs = [run for study in ["small", "capstone"] for run in read_results(study)["runs"]]
-    assert dict(rows) == {run["variant"]: f"{run['score']:.1f}" for run in runs}
+    scores = {
+        r["variant"]: [s["score"] for s in runs if s["variant"] == r["variant"]] for r in runs
+    }
+    assert dict(rows) == {name: f"{sum(seeds) / 3:.1f}" for name, seeds in scores.items()}
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -4,7 +4,8 @@
 
 Each run has a folder under runs/studies, so a stopped study goes on where it was, and a finished
 run is only scored again. Delete that folder to train afresh. A run uses one thread, so several of
-these commands can work side by side, on different variants or seeds.
+these commands can work side by side, on different variants or seeds. Seed 0 of each network in a
+final study replaces the package's weights.
 """
 
 import argparse
@@ -20,12 +21,14 @@ from typing import Any
 
 import torch
 from filelock import FileLock
+from shipping import ship
 
 import hmp_nb as hmp
 from hmp_nb.core.errors import lookup
 from hmp_nb.core.files import write_file
 from hmp_nb.data.dataset import Dataset
 from hmp_nb.data.windows import Windows
+from hmp_nb.learn.checkpoint import changes
 from hmp_nb.learn.forecaster import Forecaster, count_parameters
 from hmp_nb.learn.metrics import bone_drift
 from hmp_nb.learn.recipe import divided
@@ -55,6 +58,13 @@ def described(name: str, variant: str) -> dict[str, Any]:
         "recipe": own and asdict(own) | recipe,
     }
     return json.loads(json.dumps(whole))
+
+
+def is_current(run: dict[str, Any], name: str) -> bool:
+    """Whether a stored run has its variant's present settings."""
+    about, config = described(name, run["variant"]), create(name, run["variant"])[0].config
+    same_config = changes(config, run["config"]).keys().isdisjoint(about["config"])
+    return same_config and all(run.get(key) == about[key] for key in ("model", "recipe"))
 
 
 @torch.no_grad()
@@ -93,6 +103,14 @@ def measure(data: Dataset, name: str, variant: str, seed: int) -> dict[str, Any]
     if study.get("final"):
         run |= {"seconds": log[-1]["cpu_seconds"] if log else 0, "hardware": hardware()}
         run |= costs(model, data)
+        if seed == 0 and log:
+            ship(
+                f"{variant}-cmu",
+                model,
+                f"{len(data.clips('train'))} CMU benchmark files",
+                "the five-action score on the CMU test split",
+                lambda rounded: hmp.evaluate(rounded, data).score,
+            )
     return (
         run
         | about
@@ -117,7 +135,7 @@ def store(name: str, run: dict[str, Any], data: Dataset) -> None:
         runs = {
             (variants.index(r["variant"]), r["seed"]): r
             for r in [*(json.loads(path.read_text())["runs"] if path.exists() else []), run]
-            if r["variant"] in variants and r | described(name, r["variant"]) == r
+            if r["variant"] in variants and is_current(r, name)
         }
         lines = ",\n".join(f"  {json.dumps(runs[key])}" for key in sorted(runs))
         entries = "".join(f" {json.dumps(k)}: {json.dumps(v)},\n" for k, v in head.items())

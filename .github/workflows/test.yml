@@ -12,3 +12,4 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: make test
+      - run: make installs

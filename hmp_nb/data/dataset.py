@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from ..core.errors import InputError, lookup
 from ..core.tables import Table
+from .frame import Anchors
 from .windows import Clip, Windows
 
 # %% ../../nbs/data/dataset.ipynb #d7aaa464
@@ -24,10 +25,11 @@ class Protocol:
     history: int = 10
     horizon: int = 25
     frames: tuple[int, ...] = (2, 4, 8, 10, 14, 25)  # the reported future frames, from 1
-    mm_per_unit: float = 1.0
+    mm_per_unit: float | None = 1.0  # None where the unit is not known
     label_ms: float | None = None  # what the papers call one frame, rightly or not
     score_name: str = "score"
     score_actions: tuple[str, ...] = ()  # the actions that the score averages; all, if empty
+    anchors: Anchors | None = None  # of the body's frame, for clips in world space
 
 # %% ../../nbs/data/dataset.ipynb #b7108dfc
 class Dataset:
@@ -43,8 +45,7 @@ class Dataset:
         self.name, self.protocol, self.notes = name, protocol, tuple(notes)
         self._splits = {s: tuple(splits.get(s, ())) for s in ("train", "validation", "test")}
         motion = next(clip for clips in self._splits.values() for clip in clips).motion
-        self.skeleton, self.fps = motion.skeleton, motion.fps
-        self.unit, self.up = motion.unit, motion.up
+        self.skeleton, self.fps, self.unit = motion.skeleton, motion.fps, motion.unit
 
     def names(self, split: str) -> set[str]:
         """The names of a split's clips. Validation clips may also be training clips."""

@@ -14,6 +14,7 @@ import torch
 from torch import Tensor
 
 from ..core.errors import InputError, whole_number
+from .frame import Anchors, in_body_frame
 from ..motion.skeleton import Motion
 
 # %% ../../nbs/data/windows.ipynb #b5625ca0
@@ -44,8 +45,10 @@ class Clip:
 class Windows:
     """The (history, future) pairs of some clips, as views of one tensor of frames."""
 
-    def __init__(self, clips: Sequence[Clip], history: int, horizon: int) -> None:
-        self.clips = tuple(clips)
+    def __init__(
+        self, clips: Sequence[Clip], history: int, horizon: int, anchors: Anchors | None = None
+    ) -> None:
+        self.clips, self.anchors = tuple(clips), anchors  # only world-space clips need anchors
         self.history = whole_number(history, "The history")
         self.horizon = whole_number(horizon, "The horizon")
         starts = [torch.tensor(clip.starts(history, horizon)) for clip in clips]
@@ -62,7 +65,7 @@ class Windows:
     def __getitem__(self, index: int | slice | Tensor) -> tuple[Tensor, Tensor]:
         """History (..., history, joints, 3) and future (..., horizon, joints, 3)."""
         view = self.frames.unfold(0, self.history + self.horizon, 1).movedim(-1, 1)
-        window = view[self.starts[index]]
+        window = in_body_frame(view[self.starts[index]], self.history, self.anchors)
         return window[..., : self.history, :, :], window[..., self.history :, :, :]
 
     def to(self, device: torch.device) -> "Windows":

@@ -54,8 +54,8 @@ def check_saveable(model: Forecaster) -> None:
         )
 
 
-def save_model(model: Forecaster, path: StrPath) -> Path:
-    """Write `model` to one safetensors file, atomically."""
+def save_model(model: Forecaster, path: StrPath, *, half: bool = False) -> Path:
+    """Write `model` to one safetensors file, atomically; `half` rounds its weights to 16 bits."""
     check_saveable(model)
     header = {
         "model": model.name,
@@ -66,9 +66,14 @@ def save_model(model: Forecaster, path: StrPath) -> Path:
         "horizon": model.horizon,
         "fps": model.fps,
         "unit": model.unit,
+        "anchors": model.anchors,
         "runs": model.runs,
     }
-    return write_tensors(path, header, model.state_dict())
+    # Buffers stay whole: they hold lengths in the data's unit, and variances.
+    rounded = {name: weight.half() for name, weight in model.named_parameters() if half}
+    if not all(weight.isfinite().all() for weight in rounded.values()):
+        raise InputError("Some weights are too large for half precision; leave out `half`.")
+    return write_tensors(path, header, model.state_dict() | rounded)
 
 # %% ../../nbs/learn/checkpoint.ipynb #37fabbdd
 def read_tensors(path: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
@@ -121,4 +126,6 @@ def read_model(path: Path) -> Forecaster:
             "load it with the code that saved it, or upgrade hmp_nb."
         ) from error
     model.fps, model.unit, model.runs = header["fps"], header["unit"], header["runs"]
+    if (anchors := header.get("anchors")) is not None:
+        model.anchors = tuple(map(tuple, anchors))
     return model.eval()

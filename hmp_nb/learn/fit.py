@@ -72,7 +72,7 @@ def _begin(model: Forecaster, data: Dataset, windows: Windows, run: Run, state: 
     """Calibrate a new model; then give it a resumed run's weights, or note the new run."""
     if model.fps is None or run.config["recipe"] is None:
         model.calibrate(windows)
-        model.runs = []
+        model.anchors, model.runs = windows.anchors, []
     if state.model:
         model.load_state_dict(state.model)
         model.runs = state.runs
@@ -125,7 +125,8 @@ def fit(
 
     apart = not data.names("validation") & data.names("train")
     validate = validate or stored.get("validate", apart and bool(data.names("validation")))
-    windows = Windows(data.clips("train", hold_out=validate), model.history, model.horizon)
+    clips = data.clips("train", hold_out=validate)
+    windows = Windows(clips, model.history, model.horizon, data.protocol.anchors)
     for clip in data.clips("validation") if validate else ():
         clip.starts(model.history, model.horizon)  # refuse a short clip now, not mid-run
     config |= {"recipe": recipe and asdict(recipe), "validate": validate}

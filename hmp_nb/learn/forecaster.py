@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['ARCHITECTURES', 'Scale', 'NoOptions', 'Size', 'Forecaster', 'count_parameters', 'forecast_at', 'check_match',
-           'register', 'Windows', 'mirror', 'mirror_axis']
+           'register', 'Windows', 'mirror']
 
 # %% ../../nbs/learn/forecaster.ipynb #95243ecd
 import math
@@ -18,15 +18,16 @@ from torch import Tensor, nn
 
 from ..core.errors import InputError, lookup, whole_number
 from ..core.options import with_options
-from ..data.augment import mirror, mirror_axis  # noqa: F401
+from ..data.augment import mirror  # noqa: F401
 from ..data.dataset import Dataset
+from ..data.frame import Anchors, body_frame
 from ..data.windows import Windows
 from .metrics import mpjpe
 from .recipe import Recipe
 from ..motion.skeleton import Array, Motion, Skeleton
 
 # What a model may know of the data: `calibrate` receives windows, which training mirrors.
-_all_ = ["Windows", "mirror", "mirror_axis"]
+_all_ = ["Windows", "mirror"]
 
 # %% ../../nbs/learn/forecaster.ipynb #87642f93
 class Scale(nn.Module):
@@ -89,6 +90,7 @@ class Forecaster(nn.Module):
         self.size = "small"
         self.fps: float | None = None
         self.unit: str | None = None
+        self.anchors: Anchors | None = None  # set by training on motion in world space
         self.runs: list[dict[str, Any]] = []  # what each call of `fit` trained on
 
     def predict(self, history: Tensor) -> Tensor:
@@ -97,7 +99,11 @@ class Forecaster(nn.Module):
 
     def forward(self, history: Tensor | Array) -> Tensor:
         """Check the history, move it to the model's device, and forecast."""
-        return self.predict(self._checked(history, "history", self.history))
+        history = self._checked(history, "history", self.history)
+        if self.anchors is None:
+            return self.predict(history)
+        origin, axes = body_frame(history[:, -1:], self.anchors)
+        return self.predict((history - origin) @ axes.mT) @ axes + origin
 
     def losses(self, history: Tensor, future: Tensor) -> dict[str, Tensor]:
         """The terms of the loss, by name and already weighted."""

@@ -71,7 +71,9 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         """The report as plain data, ready for JSON."""
         data, protocol = self._data, self._data.protocol
-        true = error_at(torch.stack(list(self._errors.values())).mean(0)) * protocol.mm_per_unit
+        true = error_at(torch.stack(list(self._errors.values())).mean(0))
+        true *= protocol.mm_per_unit or 1
+        true_mm = {"at": self._pick(true), "up_to": self._pick(error_up_to(true))}
         label = protocol.label_ms
         return {
             "model": self.model,
@@ -87,7 +89,7 @@ class Report:
             "windows": self.windows,
             "score_name": protocol.score_name,
             "score": self.score,
-            "true_mm": {"at": self._pick(true), "up_to": self._pick(error_up_to(true))},
+            "true_mm": true_mm if protocol.mm_per_unit else None,
             "notes": self.notes,
         }
 
@@ -127,6 +129,8 @@ def _tables(report: Report) -> list[Table]:
     if report.score is not None:
         rows.append([content["score_name"], *report._pick(report.curve()), report.score])
     title = f"{report.model} on {content['data']}, {report.split} split"
+    if content["true_mm"] is None:
+        return [Table(title, [*heads, *rows], [*notes, *report.notes], len(heads))]
     true = [["at the frame", *content["true_mm"]["at"]], ["up to it", *content["true_mm"]["up_to"]]]
     joints = len(report._data.skeleton)
     return [
@@ -168,7 +172,11 @@ def _notes(model: Forecaster, data: Dataset, split: str) -> list[str]:
     if others := sorted({run["data"] for run in model.runs} - {data.name}):
         notes.append(f"The model was trained on {', '.join(others)}.")
     own = [run for run in model.runs if run["data"] == data.name and count_parameters(model)]
-    if own and (unseen := sorted(actions.difference(*(run["actions"] for run in own)))):
+    seen = {action for run in own for action in run["actions"]}
+    # In a folder each file is an action, and new files can move one to another split.
+    if split == "test" and (files := sorted(seen & data.names(split))):
+        notes.append(f"The model trained on {', '.join(files)}, so this is not a held-out score.")
+    elif own and protocol.anchors is None and (unseen := sorted(actions - seen)):
         notes.append(f"Never trained on: {', '.join(unseen)}.")
     if split == "validation" and any(run["saw_validation"] for run in own):
         notes.append("The model trained on these clips, so this is not a held-out score.")

@@ -7,7 +7,7 @@ __all__ = ['CapstoneConfig', 'Member', 'Capstone']
 
 # %% ../../nbs/models/capstone.ipynb #64331079
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 import torch
@@ -16,7 +16,7 @@ from torch import Tensor, nn
 from ..core.errors import InputError
 from ..layers.dct import dct_matrix
 from ..layers.mixer import MixerBlock
-from ..learn.forecaster import Forecaster, Size, Windows, mirror, mirror_axis, register
+from ..learn.forecaster import Forecaster, Size, mirror, register
 from ..learn.metrics import joint_errors
 from ..learn.recipe import Recipe
 from ..motion.skeleton import Skeleton
@@ -24,17 +24,18 @@ from ..motion.skeleton import Skeleton
 # %% ../../nbs/models/capstone.ipynb #6c4326df
 @dataclass(frozen=True)
 class CapstoneConfig:
-    members: tuple[Literal["joints", "body"], ...] = ("joints", "joints", "joints", "body")
-    width: int = 64  # of a joint; the body has three times as many features
+    members: tuple[Literal["joints", "body"], ...] = ("joints", "joints", "body")
+    width: int = 96  # of a joint; the body has three times as many features
     blocks: int = 4  # the body has half as many
     subgraphs: int = 4
     dropout: float = 0.1  # in the body
+    joint_dropout: float = 0.0
     inputs: Literal["increments", "positions"] = "increments"
     outputs: Literal["increments", "offsets"] = "increments"
     coefficients: int = 10  # the cosines that make up the future increments
     emphasis: float = 0.5  # future frame t has the weight 1 / t ** emphasis in the loss
     symmetric: bool = True  # also forecast the mirror image, and take the mean
-    axis: Literal["x", "z"] = "x"  # of the mirror; `calibrate` sets it
+    paced: bool = False  # measure each window's movement against its own speed
 
     def __post_init__(self) -> None:
         if not self.members or self.width % self.subgraphs:
@@ -53,7 +54,7 @@ class Member(nn.Module):
         super().__init__()
         if kind == "joints":
             nodes, width, count = joints, config.width, config.blocks
-            shape = config.subgraphs, 2 * width, 0.0
+            shape = config.subgraphs, 2 * width, config.joint_dropout
         else:
             nodes, width, count = 1, 3 * config.width, (config.blocks + 1) // 2
             shape = 0, width, config.dropout
@@ -75,7 +76,8 @@ class Capstone(Forecaster):
     """The mean of small joint-graph and whole-body networks on increments (this project's own)."""
 
     sizes: ClassVar[Mapping[str, Size]] = dict.fromkeys(
-        ["small", "paper"], Size(CapstoneConfig(), Recipe(steps=3000, lr=0.01, reverse=0.2))
+        ["small", "paper"],
+        Size(CapstoneConfig(joint_dropout=0.1), Recipe(steps=6000, lr=0.01, reverse=0.2)),
     )
     basis: Tensor
 
@@ -88,36 +90,43 @@ class Capstone(Forecaster):
         basis = basis if config.outputs == "increments" else 3 * torch.eye(horizon)
         self.register_buffer("basis", basis, persistent=False)
         self.members = nn.ModuleList(
-            Member(kind, len(skeleton), 3 * history, 3 * basis.shape[1], config)
+            Member(kind, len(skeleton), 3 * (history + config.paced), 3 * basis.shape[1], config)
             for kind in config.members
         )
 
-    def calibrate(self, windows: Windows) -> None:
-        super().calibrate(windows)
-        self.config = replace(self.config, axis="xyz"[mirror_axis(windows)])
+    def pace(self, history: Tensor) -> Tensor:
+        """(batch, 1, 1, 1): each window's speed, where a typical one is 1; or 1, if not paced."""
+        if not (self.config.paced and self.history > 1):
+            return torch.ones_like(history[:, :1, :1, :1])
+        steps = history.diff(dim=1) / self.scale.step
+        return steps.square().mean(dim=(1, 2, 3), keepdim=True).sqrt()
 
     def forecasts(self, history: Tensor) -> Tensor:
         """Every member's forecast: (members, batch, horizon, joints, 3)."""
-        x = (history - self.scale.mean) / self.scale.pose
+        x, pace = (history - self.scale.mean) / self.scale.pose, self.pace(history)
         if self.config.inputs == "increments":
-            x = torch.cat([x[:, -1:], history.diff(dim=1) / self.scale.step], dim=1)
+            steps = history.diff(dim=1) / (self.scale.step * pace.clamp(min=1e-3))
+            x = torch.cat([x[:, -1:], steps], dim=1)
+        if self.config.paced:
+            x = torch.cat([x, (pace + 0.02).log().expand_as(x[:, :1]) / 2], dim=1)
         x = x.permute(0, 2, 3, 1).flatten(2)
         y = torch.unflatten(torch.stack([member(x) for member in self.members]), 3, (3, -1))
-        moves = (y @ (self.scale.step * self.basis.T)).permute(0, 1, 4, 2, 3).contiguous()
-        return history[:, -1:] + moves
+        moves = ((pace * y) @ (self.scale.step * self.basis.T)).permute(0, 1, 4, 2, 3)
+        return history[:, -1:] + moves.contiguous()
 
     def predict(self, history: Tensor) -> Tensor:
         if self.training or not (self.config.symmetric and self.skeleton.mirror_pairs):
             return self.forecasts(history).mean(dim=0)
-        about = self.skeleton, "xyz".index(self.config.axis)
-        both = self.forecasts(torch.cat([history, mirror(history, *about)])).mean(dim=0)
+        both = self.forecasts(torch.cat([history, mirror(history, self.skeleton)])).mean(dim=0)
         both = torch.unflatten(both, 0, (2, -1))
-        return (both[0] + mirror(both[1], *about)) / 2
+        return (both[0] + mirror(both[1], self.skeleton)) / 2
 
     def losses(self, history: Tensor, future: Tensor) -> dict[str, Tensor]:
         history, future = self.window(history, future).tensor_split([self.history], dim=1)
         forecasts = self.forecasts(history)
-        errors = joint_errors(forecasts, future.expand_as(forecasts)).mean(dim=(1, 3))
+        errors = joint_errors(forecasts, future.expand_as(forecasts))
+        # A slow window's small errors count as much as a fast one's large errors, or nearly.
+        errors = (errors / (0.25 + 0.75 * self.pace(history)[..., 0])).mean(dim=(1, 3))
         weights = torch.arange(1.0, self.horizon + 1, device=errors.device) ** -self.config.emphasis
         each = errors @ weights / (weights.sum() * len(self.members))
         return {f"{kind} {n + 1}": each[n] for n, kind in enumerate(self.config.members)}

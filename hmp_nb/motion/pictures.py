@@ -17,6 +17,7 @@ from matplotlib.colors import to_rgb
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
+from .roles import up_axis
 from .skeleton import Array, Motion, Skeleton
 
 # %% ../../nbs/motion/pictures.ipynb #1f589258
@@ -80,12 +81,13 @@ def pose_strip(
         )
     ax = ax or plt.subplots(figsize=(9, 2.7))[1]
     frames = np.unique(np.linspace(0, len(truth) - 1, count).round().astype(int))
-    poses = upright(truth.positions[frames], truth.up)
+    up = up_axis(truth)
+    poses = upright(truth.positions[frames], up)
     shifts = np.arange(len(frames)) * 0.62 * np.ptp(poses, axis=1).max()
     for motion, color, label in [(truth, TRUTH, "truth"), (forecast, FORECAST, "forecast")]:
         if motion is not None:
             for frame, shift in zip(frames, shifts, strict=True):
-                pose = upright(motion.positions[frame], motion.up)
+                pose = upright(motion.positions[frame], motion.up or up)
                 draw_pose(ax, pose, motion.skeleton, color, shift=shift)
             ax.plot([], [], "-", color=color, label=label)
     times = [f"{1000 * (frame + 1) / truth.fps:.0f}" for frame in frames]

@@ -138,14 +138,15 @@ class Motion:
     fps: float
     skeleton: Skeleton
     unit: str = "mm"
-    up: str = "y"
+    up: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.fps, Real) or not 0 < self.fps < math.inf:
             raise InputError(f"The frame rate is {self.fps!r}; give a number above 0.")
         self.fps = float(self.fps)
         self.positions = _as_positions(self.positions, len(self.skeleton))
-        lookup(self.up, dict.fromkeys(["x", "y", "z", "-x", "-y", "-z"]), "up axis")
+        if self.up is not None:
+            lookup(self.up, dict.fromkeys(["x", "y", "z", "-x", "-y", "-z"]), "up axis")
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -162,5 +163,5 @@ class Motion:
     def __repr__(self) -> str:
         return (
             f"Motion({len(self)} frames at {self.fps:g} Hz, "
-            f"{len(self.skeleton)} joints, in {self.unit}, {self.up} up)"
+            f"{len(self.skeleton)} joints, in {self.unit}{f', {self.up} up' if self.up else ''})"
         )

@@ -1,6 +1,6 @@
 """Measure speed and memory as ratios in one run, print them, and store them in results/.
 
-    python tools/bench [steps] [scaling] [latency] [accuracy] [--model NAME]...
+    python tools/bench [steps] [scaling] [latency] [reading] [accuracy] [--model NAME]...
 
 Each part writes results/bench-<part>.json; with --model, it replaces only that model's rows.
 Run it on an otherwise idle computer.
@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import accuracy
 import latency
+import reading
 import scaling
 import steps
 from workers import NETWORKS
@@ -20,7 +21,13 @@ import hmp_nb as hmp
 from hmp_nb.core.tables import Table
 from hmp_nb.measured import hardware, read_results, store_tables, stored_table
 
-PARTS = {"steps": steps, "scaling": scaling, "latency": latency, "accuracy": accuracy}
+PARTS = {
+    "steps": steps,
+    "scaling": scaling,
+    "latency": latency,
+    "reading": reading,
+    "accuracy": accuracy,
+}
 
 
 def merged(old: Table, new: Table) -> Table:
@@ -40,11 +47,11 @@ def main() -> None:
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"there is no part called {unknown.pop()!r}")
     os.environ.setdefault("KINETO_LOG_LEVEL", "6")  # the profiler's own chatter
-    for part in args.parts or ["steps", "scaling", "latency"]:
+    for part in args.parts or list(PARTS)[:-1]:
         tables = PARTS[part].measure(args.model or NETWORKS)
         print(*tables.values(), "", sep="\n\n", flush=True)
         name = f"bench-{part}"
-        if args.model and part != "scaling":
+        if args.model and part not in ("scaling", "reading"):
             if read_results(name)["hardware"] != hardware():
                 continue  # a table is of one computer
             tables = {key: merged(stored_table(name, key), new) for key, new in tables.items()}
