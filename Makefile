@@ -10,7 +10,7 @@ override HMP_DATA := $(shell $(PYTHON) -c 'import os, sys; print(os.path.abspath
 export HMP_DATA
 endif
 
-.PHONY: help setup demo lab export lint test installs outputs docs bench results general
+.PHONY: help setup demo lab export lint test installs outputs docs bench results general picture
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 16
@@ -59,6 +59,9 @@ results: $(READY) ## Retrain and rescore everything on CMU (or STUDY=small); hou
 
 general: $(READY) ## Retrain the shipped `general`, and score it on the BVH files in FILES
 	$(BIN)/python tools/general.py "$(FILES)"
+
+picture: $(READY) ## Draw the README's picture
+	$(BIN)/python tools/picture.py
 
 docs: $(READY) ## Build the site in _docs
 	$(BIN)/python tools/build_site.py
