@@ -14,7 +14,7 @@ from .kinematics import rotation_matrices
 from .roles import HEAD, HIPS, LIMBS, SHOULDERS
 from .skeleton import Array, Skeleton
 
-# %% ../../nbs/motion/carry.ipynb #544a8abd
+# %% ../../nbs/motion/carry.ipynb #c5bb975b
 def _unit(vectors: Array) -> Array:
     return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(min=1e-30))
 
@@ -40,7 +40,10 @@ def _trunk_turn(last: Array, body: Array, pair: list[int]) -> Array:
 
 def _above(skeleton: Skeleton, joint: int) -> list[int]:
     """The joint and its ancestors, nearest first."""
-    return [] if joint == -1 else [joint, *_above(skeleton, skeleton.parents[joint])]
+    line = [joint]
+    while (joint := skeleton.parents[joint]) != -1:
+        line.append(joint)
+    return line
 
 
 def carried(pose: Array, skeleton: Skeleton, roles: Sequence[int], body: Array) -> Array:

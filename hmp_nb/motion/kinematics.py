@@ -20,12 +20,15 @@ def rotation_matrices(vectors: Array) -> Array:
     inward = np.sinc(angle / (2 * np.pi)) ** 2 / 2
     return np.asarray(np.eye(3) + along * cross + inward * cross @ cross)
 
-# %% ../../nbs/motion/kinematics.ipynb #14ae09c7
+# %% ../../nbs/motion/kinematics.ipynb #f33db4aa
 def euler_matrices(angles: Array, axes: str) -> Array:
     """Angles (..., len(axes)) as matrices (..., 3, 3); the axes "zyx" give Rz Ry Rx."""
-    turned = np.broadcast_to(np.eye(3), (*angles.shape[:-1], 3, 3))
+    turned = np.tile(np.eye(3), (*angles.shape[:-1], 1, 1))
     for n, axis in enumerate(axes):
-        turned = turned @ rotation_matrices(angles[..., n, None] * np.eye(3)["xyz".index(axis)])
+        i, j = (("xyz".index(axis) + k) % 3 for k in (1, 2))
+        cos, sin = np.cos(angles[..., n, None]), np.sin(angles[..., n, None])
+        a, b = turned[..., i], turned[..., j]
+        turned[..., i], turned[..., j] = cos * a + sin * b, cos * b - sin * a
     return turned
 
 # %% ../../nbs/motion/kinematics.ipynb #122600f0
