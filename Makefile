@@ -56,6 +56,7 @@ bench: $(READY) ## Measure speed and memory against the literal baseline (or PAR
 
 results: $(READY) ## Retrain and rescore everything on CMU (or STUDY=small); hours, and resumable
 	$(BIN)/python tools/study.py $(STUDY)
+	$(if $(STUDY),,$(BIN)/python tools/bench costs)
 
 general: $(READY) ## Retrain the shipped `general`, and score it on the BVH files in FILES
 	$(BIN)/python tools/general.py "$(FILES)"

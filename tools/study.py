@@ -10,13 +10,11 @@ final study replaces the package's weights.
 
 import argparse
 import json
-import time
 import tomllib
 import zlib
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 import torch
@@ -68,20 +66,15 @@ def is_current(run: dict[str, Any], name: str) -> bool:
 
 
 @torch.no_grad()
-def costs(model: Forecaster, data: Dataset) -> dict[str, Any]:
-    """The bones' drift at the reported frames, by action, and the time of one forecast."""
+def drifts(model: Forecaster, data: Dataset) -> dict[str, list[float]]:
+    """The bones' drift at the reported frames, in per cent, by action."""
     drift, frames = {}, [frame - 1 for frame in data.protocol.frames]
     for action in data.protocol.score_actions:
         clips = [clip for clip in data.clips("test") if clip.action == action]
         history, _ = Windows(clips, model.history, model.horizon)[:]
         shares = bone_drift(model(history), history[:, -1], benchmark_rig("cmu").rigid_bones)
         drift[action] = [round(100 * share, 3) for share in shares.mean(0)[frames].tolist()]
-    times = []
-    for _ in range(200):
-        started = time.process_time()
-        model(history[:1])
-        times.append(time.process_time() - started)
-    return {"drift": drift, "latency_ms": round(1000 * median(times), 2)}
+    return drift
 
 
 def measure(data: Dataset, name: str, variant: str, seed: int) -> dict[str, Any]:
@@ -102,7 +95,7 @@ def measure(data: Dataset, name: str, variant: str, seed: int) -> dict[str, Any]
     run |= {"parameters": count_parameters(model), "steps": log[-1]["step"] if log else 0}
     if study.get("final"):
         run |= {"seconds": log[-1]["cpu_seconds"] if log else 0, "hardware": hardware()}
-        run |= costs(model, data)
+        run["drift"] = drifts(model, data)
         if seed == 0 and log:
             ship(
                 f"{variant}-cmu",

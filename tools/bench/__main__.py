@@ -1,6 +1,6 @@
 """Measure speed and memory as ratios in one run, print them, and store them in results/.
 
-    python tools/bench [steps] [scaling] [latency] [reading] [accuracy] [--model NAME]...
+    python tools/bench [steps] [scaling] [latency] [costs] [reading] [accuracy] [--model NAME]...
 
 Each part writes results/bench-<part>.json; with --model, it replaces only that model's rows.
 Run it on an otherwise idle computer.
@@ -11,6 +11,7 @@ import os
 from dataclasses import replace
 
 import accuracy
+import costs
 import latency
 import reading
 import scaling
@@ -25,6 +26,7 @@ PARTS = {
     "steps": steps,
     "scaling": scaling,
     "latency": latency,
+    "costs": costs,
     "reading": reading,
     "accuracy": accuracy,
 }
@@ -51,7 +53,7 @@ def main() -> None:
         tables = PARTS[part].measure(args.model or NETWORKS)
         print(*tables.values(), "", sep="\n\n", flush=True)
         name = f"bench-{part}"
-        if args.model and part not in ("scaling", "reading"):
+        if args.model and part not in ("scaling", "costs", "reading"):
             if read_results(name)["hardware"] != hardware():
                 continue  # a table is of one computer
             tables = {key: merged(stored_table(name, key), new) for key, new in tables.items()}
