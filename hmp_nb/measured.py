@@ -67,7 +67,7 @@ def stored_table(name: str, key: str) -> Table:
     )
     return Table(**table | {"notes": [*table["notes"], source]})
 
-# %% ../nbs/measured.ipynb #f041a6d0
+# %% ../nbs/measured.ipynb #33386ed4
 def _five_actions(actions: Mapping[str, Any]) -> Any:
     return np.array([actions[a] for a in CMU_PROTOCOL.score_actions], dtype=float).mean(axis=0)
 
@@ -97,9 +97,10 @@ def study_table(name: str, variants: Sequence[str] = ()) -> Table:
             [variant, f"{runs[0]['parameters']:,}", first, last, scores.mean(), _range(runs)]
         )
     seeds = ", ".join(map(str, sorted({run["seed"] for run in study["runs"]})))
+    steps = " or ".join(f"{n:,}" for n in sorted({run["steps"] for run in study["runs"]} - {0}))
     method = (
         f"Five-action errors on the CMU {study['split']} split, in benchmark mm, at the best of "
-        f"ten checkpoints in {study['runs'][-1]['steps']:,} steps; the mean of seeds {seeds}, "
+        f"ten checkpoints in {steps} steps; the mean of seeds {seeds}, "
         "and their range. "
         f"Made by: {study['command']}"
     )
