@@ -106,7 +106,7 @@ def study_table(name: str, variants: Sequence[str] = ()) -> Table:
     )
     return Table(study["title"], rows, [method])
 
-# %% ../nbs/measured.ipynb #57b8cdce
+# %% ../nbs/measured.ipynb #527f54e9
 def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "small") -> Table:
     """The stored test errors of some small models, above those of some published ones."""
     study, published = read_results(source), read_results("published")
@@ -116,7 +116,7 @@ def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "s
         numbers = [*row, row.mean(), np.array(actions["washwindow"], dtype=float).mean()]
         return [None if np.isnan(error) else float(error) for error in numbers]
 
-    rows: list[list[object]] = [["frame", *study["frames"], "score", "washwindow", "score's range"]]
+    rows: list[list[object]] = [["frame", *study["frames"], "score", "washwindow", "range"]]
     still = ["zero-velocity"] if source == "small" else []
     for name in [*still, *ours]:
         runs = _runs(study, name)
@@ -125,7 +125,7 @@ def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "s
     rows += [[f"{n}, published", *cells(published["errors"][n]), None] for n in theirs]
     notes = [
         "Five-action errors on the CMU test split, in benchmark mm. Ours are the small sizes, "
-        f"as the mean of {len({run['seed'] for run in study['runs']})} seeds. "
+        f"as the mean of {len({run['seed'] for run in study['runs']})} seeds, with their scores' range. "
         f"Made by: {study['command']}",
         "Ours train on 32 of the 40 training files and favour short clips, which helps this "
         "score; the published models trained on all 40, window by window.",
