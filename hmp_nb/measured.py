@@ -106,7 +106,7 @@ def study_table(name: str, variants: Sequence[str] = ()) -> Table:
     )
     return Table(study["title"], rows, [method])
 
-# %% ../nbs/measured.ipynb #527f54e9
+# %% ../nbs/measured.ipynb #30f9b14a
 def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "small") -> Table:
     """The stored test errors of some small models, above those of some published ones."""
     study, published = read_results(source), read_results("published")
@@ -125,8 +125,8 @@ def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "s
     rows += [[f"{n}, published", *cells(published["errors"][n]), None] for n in theirs]
     notes = [
         "Five-action errors on the CMU test split, in benchmark mm. Ours are the small sizes, "
-        f"as the mean of {len({run['seed'] for run in study['runs']})} seeds, with their scores' range. "
-        f"Made by: {study['command']}",
+        f"as the mean of {len({run['seed'] for run in study['runs']})} seeds, with their scores' "
+        f"range. Made by: {study['command']}",
         "Ours train on 32 of the 40 training files and favour short clips, which helps this "
         "score; the published models trained on all 40, window by window.",
         "washwindow is the mean error on that action, which only the published models trained on.",
