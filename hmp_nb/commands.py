@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['view', 'predict', 'demo', 'train', 'export', 'evaluate', 'models', 'list_data', 'download']
 
-# %% ../nbs/commands.ipynb #5a6b69d1
+# %% ../nbs/commands.ipynb #266ce12a
 import json
 import math
 from argparse import Namespace
@@ -34,11 +34,10 @@ from .motion.player import ANIMATIONS
 from .motion.rigs import benchmark_rig
 from .motion.roles import STANDARD_MM, up_axis
 from .motion.skeleton import Motion
-from .motion.timing import without_rest_pose
 from .trust import score_files
 from .zoo import shipped_models
 
-# %% ../nbs/commands.ipynb #aa3ffedf
+# %% ../nbs/commands.ipynb #02d2d6d4
 def _reading(args: Namespace) -> dict[str, Any]:
     """The options of `read_motion` that were given."""
     given = {name: getattr(args, name) for name in ("fps", "layout", "unit", "up", "max_gap")}
@@ -85,7 +84,7 @@ def predict(args: Namespace) -> None:
     adapter = Adapter(whole, args.model, dict(args.joint))
     print(whole, adapter, sep="\n")
     now = len(whole) if args.at is None else _frames_until(args.at, whole, "--at")
-    motion = replace(without_rest_pose(whole), up=adapter.up)
+    motion = replace(adapter.motion, up=adapter.up)
     end = now - (len(whole) - len(motion))
     future = replace(whole, positions=adapter(end))
     if Path(args.out).suffix.lower() in WRITERS:
@@ -149,7 +148,7 @@ def export(args: Namespace) -> None:
         f"to forecast (batch, {model.horizon}, {joints}, 3)."
     )
 
-# %% ../nbs/commands.ipynb #408967b1
+# %% ../nbs/commands.ipynb #ad8ac2b1
 def _model_to_score(source: str, data: Dataset, split: str) -> Forecaster:
     if source not in hmp.list_models() or ARCHITECTURES[source].sizes["small"].recipe:
         return hmp.load_model(source)
@@ -164,23 +163,27 @@ def _print_json(contents: list[dict[str, Any]]) -> None:
     print(json.dumps(contents if len(contents) > 1 else contents[0], indent=2))
 
 
-def _evaluate_by_file(args: Namespace) -> None:
+def _evaluate_by_file(args: Namespace, trained: dict[str, Forecaster]) -> None:
     if (folder := own_files(args.data)) is None:
         raise InputError(
             f"`general` is scored on recordings in world space, which {args.data} does not have; "
             "give --data a folder of motion files."
         )
-    models = {name: hmp.load_model(name) for name in args.model if name not in BASELINES}
+    models = {
+        name: trained.get(name) or hmp.load_model(name)
+        for name in args.model
+        if name not in BASELINES
+    }
     verdict = score_files(models, folder, dict(args.joint), **_reading(args))
     _print_json([verdict.to_dict(m) for m in args.model]) if args.json else print(verdict.table())
 
 
 def evaluate(args: Namespace) -> None:
-    trained = [hmp.load_model(name) for name in args.model if name not in ARCHITECTURES]
-    if any(model.unit == STANDARD_MM for model in trained):
-        return _evaluate_by_file(args)
+    trained = {name: hmp.load_model(name) for name in args.model if name not in ARCHITECTURES}
+    if any(model.unit == STANDARD_MM for model in trained.values()):
+        return _evaluate_by_file(args, trained)
     data = hmp.load_dataset(args.data, args.root, windows=args.windows, **_reading(args))
-    models = [(source, _model_to_score(source, data, args.split)) for source in args.model]
+    models = [(s, trained.get(s) or _model_to_score(s, data, args.split)) for s in args.model]
     reports = [replace(hmp.evaluate(m, data, args.split), model=source) for source, m in models]
     if args.json:
         return _print_json([report.to_dict() for report in reports])
