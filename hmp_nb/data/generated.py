@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['harmonics', 'generate', 'generate_stroll', 'load_generated']
 
-# %% ../../nbs/data/generated.ipynb #e37cb28b
+# %% ../../nbs/data/generated.ipynb #3a8b1219
 import json
 from dataclasses import replace
 from functools import cache
@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import lookup
-from .cmu import CMU_FPS, CMU_PROTOCOL, CMU_SCALE, CMU_UNIT
+from .cmu import CMU_FPS, CMU_PROTOCOL, CMU_SCALE, CMU_TRUE_MM, CMU_UNIT
 from .dataset import Dataset
 from .windows import Clip
 from ..motion.kinematics import forward_kinematics, rotation_matrices
@@ -49,7 +49,7 @@ def _limbs(skeleton: Skeleton) -> Array:
         limbs[joint] = tops.index(joint) + 1 if joint in tops else limbs[parent]
     return limbs
 
-# %% ../../nbs/data/generated.ipynb #d958bf12
+# %% ../../nbs/data/generated.ipynb #bf730daa
 def _poses(action: str, frames: int, rng: np.random.Generator) -> Array:
     """(frames, 38, 3): a new clip of one action on the whole CMU rig."""
     rig, cycle = benchmark_rig("cmu"), lookup(action, _cycles(), "generated action")
@@ -79,7 +79,7 @@ def generate(action: str, frames: int, rng: np.random.Generator) -> Motion:
 def generate_stroll(seconds: float, seed: int = 0, turning: float = 0.2) -> Motion:
     """A walk in world space and in cm, which turns by `turning` radians a second."""
     rig, frames = benchmark_rig("cmu").full, round(seconds * CMU_FPS)
-    poses = _poses("walking", frames, np.random.default_rng(seed)) * 2.54 / 0.45 / CMU_SCALE
+    poses = _poses("walking", frames, np.random.default_rng(seed)) * CMU_TRUE_MM / 10
     # The foot that moves backwards under the body is the one on the ground.
     feet = poses[:, [rig.index("LeftFoot"), rig.index("RightFoot")], 2]
     speed = np.mean(-np.diff(feet, axis=0).min(axis=1))
