@@ -26,12 +26,14 @@ MAY_IMPORT = {
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_flow_one_way(package):
+    # nbdev makes an import relative, unless it runs over several lines.
     imported = {
-        node.module.split(".")[0]
+        node.module.removeprefix("hmp_nb.").split(".")[0]
         for path in (ROOT / "hmp_nb" / package).glob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.ImportFrom) and node.level == 2
-    }
+        if isinstance(node, ast.ImportFrom)
+        and (node.level == 2 or node.module.startswith("hmp_nb."))
+    } - {package}
     assert imported <= MAY_IMPORT[package]
     assert imported or package == "core"
 
