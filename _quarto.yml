@@ -19,116 +19,116 @@ website:
       - index.ipynb
       - section: Motion
         contents:
-          - motion/skeleton.ipynb
-          - motion/pictures.ipynb
-          - motion/kinematics.ipynb
-          - data/windows.ipynb
-          - learn/metrics.ipynb
-          - models/baselines.ipynb
+          - course/02_skeletons.ipynb
+          - course/03_seeing_motion.ipynb
+          - course/04_kinematics.ipynb
+          - course/05_windows.ipynb
+          - course/06_measuring_error.ipynb
+          - course/07_baselines.ipynb
       - section: First network
         contents:
-          - layers/dct.ipynb
-          - layers/graph.ipynb
-          - data/augment.ipynb
-          - learn/training.ipynb
-          - models/trajgcn.ipynb
+          - course/08_dct.ipynb
+          - course/09_graph_convolution.ipynb
+          - course/11_augmentation.ipynb
+          - course/10_training_loop.ipynb
+          - course/12_trajgcn.ipynb
       - section: Scales
         contents:
-          - layers/pooling.ipynb
-          - layers/unet.ipynb
-          - models/msrgcn.ipynb
+          - course/13_pooling.ipynb
+          - course/14_graph_unet.ipynb
+          - course/15_msrgcn.ipynb
       - section: Spectra and parts
         contents:
-          - layers/scattering.ipynb
-          - layers/spectrum.ipynb
-          - layers/fusion.ipynb
-          - models/spgsn.ipynb
+          - course/16_scattering.ipynb
+          - course/17_spectrum_aggregation.ipynb
+          - course/18_cross_part_fusion.ipynb
+          - course/19_spgsn.ipynb
       - section: Snippets
         contents:
-          - layers/snippets.ipynb
-          - layers/unified.ipynb
-          - models/s2m.ipynb
+          - course/20_key_poses.ipynb
+          - course/21_unified_graph.ipynb
+          - course/22_snippet_to_motion.ipynb
       - section: Two branches
         contents:
-          - layers/branches.ipynb
-          - layers/increments.ipynb
-          - layers/distillation.ipynb
-          - models/stbmp.ipynb
-          - layers/subgraphs.ipynb
-          - models/stms.ipynb
+          - course/23_branches.ipynb
+          - course/24_increments.ipynb
+          - course/25_distillation.ipynb
+          - course/26_stbmp.ipynb
+          - course/27_subgraphs.ipynb
+          - course/28_subgraph_constraints.ipynb
       - section: Beyond the papers
         contents:
-          - models/capstone.ipynb
-          - results.ipynb
-          - recordings.ipynb
-          - own_model.ipynb
-          - learn/speed.ipynb
+          - course/29_capstone.ipynb
+          - reference/results.ipynb
+          - guides/recordings.ipynb
+          - guides/own_model.ipynb
+          - guides/gpus.ipynb
       - section: Reference
         contents:
-          - api.ipynb
-          - cli.ipynb
-          - formats.ipynb
-          - limits.ipynb
-          - course.ipynb
+          - reference/api.ipynb
+          - reference/cli.ipynb
+          - reference/formats.ipynb
+          - reference/limits.ipynb
+          - internals/course.ipynb
           - section: Motion files
             contents:
-              - io/files.ipynb
-              - io/bvh.ipynb
-              - io/acclaim.ipynb
-              - io/tables.ipynb
-              - io/arrays.ipynb
-              - motion/layouts.ipynb
-              - io/limits.ipynb
-              - io/recording.ipynb
-              - io/clock.ipynb
-              - io/text.ipynb
-              - io/rigged.ipynb
-              - motion/player.ipynb
+              - internals/io/files.ipynb
+              - internals/io/bvh.ipynb
+              - internals/io/acclaim.ipynb
+              - internals/io/tables.ipynb
+              - internals/io/arrays.ipynb
+              - internals/motion/layouts.ipynb
+              - internals/io/limits.ipynb
+              - internals/io/recording.ipynb
+              - internals/io/clock.ipynb
+              - internals/io/text.ipynb
+              - internals/io/rigged.ipynb
+              - internals/motion/player.ipynb
           - section: Any skeleton
             contents:
-              - forecasting.ipynb
-              - trust.ipynb
-              - folders.ipynb
-              - motion/roles.ipynb
-              - motion/carry.ipynb
-              - motion/timing.ipynb
-              - motion/units.ipynb
-              - data/frame.ipynb
-              - data/world.ipynb
+              - internals/forecasting.ipynb
+              - internals/trust.ipynb
+              - internals/folders.ipynb
+              - internals/motion/roles.ipynb
+              - internals/motion/carry.ipynb
+              - internals/motion/timing.ipynb
+              - internals/motion/units.ipynb
+              - internals/data/frame.ipynb
+              - internals/data/world.ipynb
           - section: Data sets
             contents:
-              - data/catalog.ipynb
-              - data/cmu.ipynb
-              - data/download.ipynb
-              - data/h36m.ipynb
-              - data/pw3d.ipynb
-              - data/generated.ipynb
-              - data/dataset.ipynb
-              - motion/rigs.ipynb
-              - data/angles.ipynb
-              - data/pickles.ipynb
+              - internals/data/catalog.ipynb
+              - internals/data/cmu.ipynb
+              - internals/data/download.ipynb
+              - internals/data/h36m.ipynb
+              - internals/data/pw3d.ipynb
+              - internals/data/generated.ipynb
+              - internals/data/dataset.ipynb
+              - internals/motion/rigs.ipynb
+              - internals/data/angles.ipynb
+              - internals/data/pickles.ipynb
           - section: Models and runs
             contents:
-              - zoo.ipynb
-              - learn/forecaster.ipynb
-              - motion/anatomy.ipynb
-              - layers/activation.ipynb
-              - layers/mixer.ipynb
-              - learn/fit.ipynb
-              - learn/recipe.ipynb
-              - learn/fast.ipynb
-              - learn/processes.ipynb
-              - learn/report.ipynb
-              - learn/checkpoint.ipynb
-              - learn/runs.ipynb
-              - learn/resume.ipynb
-              - learn/export.ipynb
+              - internals/zoo.ipynb
+              - internals/learn/forecaster.ipynb
+              - internals/motion/anatomy.ipynb
+              - internals/layers/activation.ipynb
+              - internals/layers/mixer.ipynb
+              - internals/learn/fit.ipynb
+              - internals/learn/recipe.ipynb
+              - internals/learn/fast.ipynb
+              - internals/learn/processes.ipynb
+              - internals/learn/report.ipynb
+              - internals/learn/checkpoint.ipynb
+              - internals/learn/runs.ipynb
+              - internals/learn/resume.ipynb
+              - internals/learn/export.ipynb
           - section: Foundations
             contents:
-              - core/errors.ipynb
-              - core/files.ipynb
-              - core/options.ipynb
-              - core/tables.ipynb
-              - measured.ipynb
-              - commands.ipynb
-              - demo.ipynb
+              - internals/core/errors.ipynb
+              - internals/core/files.ipynb
+              - internals/core/options.ipynb
+              - internals/core/tables.ipynb
+              - internals/measured.ipynb
+              - internals/commands.ipynb
+              - internals/demo.ipynb

@@ -72,9 +72,9 @@ def test_stored_outputs_are_fit_to_publish(path):
 
 def test_the_export_check_sees_an_edited_and_an_orphaned_module(tmp_path):
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
-    for folder in ["nbs/core", "hmp_nb/core"]:
+    for folder in ["nbs/internals/core", "hmp_nb/core"]:
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    (tmp_path / "nbs/core/tables.ipynb").unlink()
+    (tmp_path / "nbs/internals/core/tables.ipynb").unlink()
     with (tmp_path / "hmp_nb/core/files.py").open("a") as file:
         file.write("edited = True\n")
     command = [sys.executable, ROOT / "tools/check_export.py", tmp_path]
