@@ -8,22 +8,26 @@ __all__ = ['view', 'predict', 'demo', 'train', 'export', 'evaluate', 'models', '
 # %% ../nbs/internals/commands.ipynb #266ce12a
 import json
 import math
+import sys
 from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
+
+import torch
 
 import hmp_nb as hmp
 from .core.errors import InputError, lookup
 from .core.tables import Table
 from .data.catalog import list_datasets
 from .data.dataset import Dataset
-from .data.download import download_cmu
+from .data.download import _download_cmu_full, download_cmu
 from .demo import run_demo
 from .folders import own_files
 from .forecasting import BASELINES, Adapter
 from .io.files import WRITERS
 from .learn.checkpoint import changes
+from .learn.devices import _choose_device, _device_name, _warn_of_idle_gpu
 from .learn.export import export_onnx
 from .learn.forecaster import ARCHITECTURES, Forecaster, count_parameters
 from .learn.processes import Team
@@ -106,7 +110,10 @@ def demo(args: Namespace) -> None:
 
 def train(args: Namespace) -> None:
     cls = ARCHITECTURES[lookup(args.model, {name: name for name in hmp.list_models()}, "model")]
-    team, folder = Team(), Path(args.out).expanduser()
+    device = getattr(args, "device", None)
+    team, folder = Team(device), Path(args.out).expanduser()
+    if device is None and team.rank == 0:
+        _warn_of_idle_gpu(team.device)
     stored = team.first(lambda: stored_config(folder)) if args.resume else {}
 
     def setting(name: str, default: Any) -> Any:
@@ -127,7 +134,7 @@ def train(args: Namespace) -> None:
         for name in ("validate", "save_every", "resume", "compile", "bf16")
     }
     try:
-        run = hmp.fit(model, data, seed=seed, out=folder, **flags, **recipe)
+        run = hmp.fit(model, data, seed=seed, out=folder, device=device, **flags, **recipe)
     except KeyboardInterrupt:
         if team.rank > 0:
             raise SystemExit(130) from None
@@ -136,8 +143,10 @@ def train(args: Namespace) -> None:
             "; the same command with --resume continues the run" * begun
         ) from None
     if team.rank == 0:
+        print(f"Trained on {_device_name(team.device)}.", file=sys.stderr)
         print(f"{run} is in {args.out}; `hmp eval` scores it.", *data.notes, sep="\n")
-    team.accelerator.end_training()
+    if team.size > 1:
+        team.accelerator.end_training()
 
 
 def export(args: Namespace) -> None:
@@ -163,14 +172,16 @@ def _print_json(contents: list[dict[str, Any]]) -> None:
     print(json.dumps(contents if len(contents) > 1 else contents[0], indent=2))
 
 
-def _evaluate_by_file(args: Namespace, trained: dict[str, Forecaster]) -> None:
+def _evaluate_by_file(
+    args: Namespace, trained: dict[str, Forecaster], device: torch.device
+) -> None:
     if (folder := own_files(args.data)) is None:
         raise InputError(
             f"`general` is scored on recordings in world space, which {args.data} does not have; "
             "give --data a folder of motion files."
         )
     models = {
-        name: trained.get(name) or hmp.load_model(name)
+        name: (trained.get(name) or hmp.load_model(name)).to(device)
         for name in args.model
         if name not in BASELINES
     }
@@ -178,16 +189,28 @@ def _evaluate_by_file(args: Namespace, trained: dict[str, Forecaster]) -> None:
     _print_json([verdict.to_dict(m) for m in args.model]) if args.json else print(verdict.table())
 
 
-def evaluate(args: Namespace) -> None:
-    trained = {name: hmp.load_model(name) for name in args.model if name not in ARCHITECTURES}
-    if any(model.unit == STANDARD_MM for model in trained.values()):
-        return _evaluate_by_file(args, trained)
+def _evaluate_by_split(
+    args: Namespace, trained: dict[str, Forecaster], device: torch.device
+) -> None:
     data = hmp.load_dataset(args.data, args.root, windows=args.windows, **_reading(args))
     models = [(s, trained.get(s) or _model_to_score(s, data, args.split)) for s in args.model]
-    reports = [replace(hmp.evaluate(m, data, args.split), model=source) for source, m in models]
+
+    reports = [replace(hmp.evaluate(m, data, args.split, device), model=s) for s, m in models]
+
     if args.json:
         return _print_json([report.to_dict() for report in reports])
     print(compare(reports) if len(reports) > 1 else reports[0])
+
+
+def evaluate(args: Namespace) -> None:
+    asked = getattr(args, "device", None)
+    device = _choose_device(asked)
+    if asked is None:
+        _warn_of_idle_gpu(device)
+    trained = {name: hmp.load_model(name) for name in args.model if name not in ARCHITECTURES}
+    by_file = any(model.unit == STANDARD_MM for model in trained.values())
+    (_evaluate_by_file if by_file else _evaluate_by_split)(args, trained, device)
+    print(f"Scored on {_device_name(device)}.", file=sys.stderr)
 
 # %% ../nbs/internals/commands.ipynb #b87d548f
 def models(args: Namespace) -> None:
@@ -216,9 +239,11 @@ def list_data(args: Namespace) -> None:
 
 
 def download(args: Namespace) -> None:
-    if args.name != "cmu":
+    downloads = {"cmu": download_cmu, "cmu-full": _download_cmu_full}
+    if args.name not in downloads:
         raise InputError(
-            f"{args.name!r} cannot be downloaded, only cmu can; see `hmp data list` for the others."
+            f"{args.name!r} cannot be downloaded, only cmu and cmu-full can; "
+            "see `hmp data list` for the others."
         )
-    folder, fetched = download_cmu(args.root, args.url)
-    print(f"CMU is whole in {folder}; {fetched} files were fetched.")
+    folder, fetched = downloads[args.name](args.root, args.url)
+    print(f"{args.name} is whole in {folder}; {fetched} files were fetched.")

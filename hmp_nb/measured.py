@@ -13,6 +13,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -25,17 +26,29 @@ from .core.tables import Table
 from .data.cmu import CMU_PROTOCOL
 
 # %% ../nbs/internals/measured.ipynb #e94bc527
-def project_root() -> Path:
-    """The checkout that holds the lessons."""
+def _checkout() -> Path | None:
     for folder in [Path.cwd(), *Path.cwd().parents]:
         if (folder / "settings.ini").is_file() and (folder / "nbs").is_dir():
             return folder
-    raise InputError("The lessons need settings.ini and results/; run them inside the checkout.")
+    return None
+
+
+def project_root() -> Path:
+    """The checkout that holds the lessons."""
+    if (folder := _checkout()) is None:
+        raise InputError("This writes into the project's own files; run it inside the checkout.")
+    return folder
+
+
+def _result_file(name: str) -> Path:
+    return project_root() / "hmp_nb" / "results" / f"{name}.json"
 
 
 def read_results(name: str) -> Any:
-    """The content of results/<name>.json."""
-    return json.loads(read_text(project_root() / "results" / f"{name}.json"))
+    """The stored results called `name`: the checkout's, or else those in the package."""
+    if _checkout() and _result_file(name).exists():
+        return json.loads(read_text(_result_file(name)))
+    return json.loads(read_text(Path(str(files("hmp_nb"))) / "results" / f"{name}.json"))
 
 
 def hardware() -> str:
@@ -52,14 +65,14 @@ def versions() -> dict[str, str]:
 
 # %% ../nbs/internals/measured.ipynb #283b3cb4
 def store_tables(name: str, command: str, tables: Mapping[str, Table]) -> None:
-    """Write results/<name>.json."""
+    """Write the checkout's results called `name`."""
     content = {"command": command, "hardware": hardware(), "versions": versions()}
     text = json.dumps(content | {"tables": {key: asdict(t) for key, t in tables.items()}})
-    write_file(project_root() / "results" / f"{name}.json", text.replace("], [", "],\n [") + "\n")
+    write_file(_result_file(name), text.replace("], [", "],\n [") + "\n")
 
 
 def stored_table(name: str, key: str) -> Table:
-    """One table of results/<name>.json, with its source as the last note."""
+    """One table of the results called `name`, with its source as the last note."""
     content = read_results(name)
     table, source = (
         content["tables"][key],
@@ -85,26 +98,42 @@ def _range(runs: Sequence[Any]) -> str:
     return f"{min(scores):.1f} to {max(scores):.1f}"
 
 
-def study_table(name: str, variants: Sequence[str] = ()) -> Table:
+def _errors(study: Mapping[str, Any], run: Mapping[str, Any]) -> Any:
+    """A run's error at each reported frame that it reaches, over what its data set scores."""
+    if study.get("data", "cmu") == "cmu":
+        return _five_actions(run["actions"])
+    return np.mean(list(run["actions"].values()), axis=0)
+
+
+def _method(study: Mapping[str, Any]) -> str:
+    seeds = sorted({run["seed"] for run in study["runs"]})
+    steps = " or ".join(f"{n:,}" for n in sorted({run["steps"] for run in study["runs"]} - {0}))
+    split, data = study["split"], study.get("data", "cmu")
+    what = f"Errors on the {data} {split} split, in mm"
+    if data == "cmu":
+        what = f"Five-action errors on the CMU {split} split, in benchmark mm"
+    when = (
+        "at the best of ten checkpoints in" if (data, split) == ("cmu", "validation") else "after"
+    )
+    spread = f"the mean of seeds {', '.join(map(str, seeds))}, and their range"
+    spread = spread if len(seeds) > 1 else "one seed"
+    return f"{what}, {when} {steps} steps; {spread}. Made by: {study['command']}"
+
+
+def study_table(name: str, variants: Sequence[str] = (), every_frame: bool = False) -> Table:
     """A stored study: the score of each variant, or of some, as the mean and range over seeds."""
     study = read_results(name)
-    rows: list[list[object]] = [["variant", "parameters", "frame 2", "frame 25", "score", "range"]]
+    frames = study["frames"] if every_frame else [study["frames"][0], study["frames"][-1]]
+    heads = ["variant", "parameters", *(f"frame {frame}" for frame in frames), "score", "range"]
+    rows: list[list[object]] = [heads]
     for variant in variants or dict.fromkeys(run["variant"] for run in study["runs"]):
         runs = _runs(study, variant)
-        errors = np.array([_five_actions(run["actions"]) for run in runs])
-        (first, *_, last), scores = errors.mean(axis=0), errors.mean(axis=1)
-        rows.append(
-            [variant, f"{runs[0]['parameters']:,}", first, last, scores.mean(), _range(runs)]
-        )
-    seeds = ", ".join(map(str, sorted({run["seed"] for run in study["runs"]})))
-    steps = " or ".join(f"{n:,}" for n in sorted({run["steps"] for run in study["runs"]} - {0}))
-    method = (
-        f"Five-action errors on the CMU {study['split']} split, in benchmark mm, at the best of "
-        f"ten checkpoints in {steps} steps; the mean of seeds {seeds}, "
-        "and their range. "
-        f"Made by: {study['command']}"
-    )
-    return Table(study["title"], rows, [method])
+        errors = np.mean([_errors(study, run) for run in runs], axis=0)
+        at = dict(zip(study["frames"], errors, strict=False))
+        scored = runs[0]["score"] is not None  # a short horizon has no score
+        score = [errors.mean(), _range(runs) if len(runs) > 1 else None] if scored else [None, None]
+        rows.append([variant, f"{runs[0]['parameters']:,}", *map(at.get, frames), *score])
+    return Table(study["title"], rows, [_method(study)])
 
 # %% ../nbs/internals/measured.ipynb #30f9b14a
 def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "small") -> Table:

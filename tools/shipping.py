@@ -19,6 +19,6 @@ def ship(
     rounded = hmp.load_model(hmp.save_model(model, folder / f"{name}.safetensors", half=True))
     about = {"parameters": count_parameters(model), "data": data}
     about |= {"score": round(score(rounded), 3), "measure": measure}
-    with FileLock(project_root() / "results" / ".lock"):
+    with FileLock(folder.parent / "results" / ".lock"):
         index = json.loads((folder / "index.json").read_text()) | {name: about}
         write_file(folder / "index.json", json.dumps(dict(sorted(index.items())), indent=1) + "\n")

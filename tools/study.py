@@ -1,11 +1,11 @@
-"""Train and score the studies of results/studies.toml on CMU, into results/<study>.json.
+"""Train and score the studies of tools/studies.toml, into hmp_nb/results/<study>.json.
 
     python tools/study.py [STUDY...] [--variant NAME]... [--seed N]...
 
 Each run has a folder under runs/studies, so a stopped study goes on where it was, and a finished
 run is only scored again. Delete that folder to train afresh. A run uses one thread, so several of
 these commands can work side by side, on different variants or seeds. Seed 0 of each network in a
-final study replaces the package's weights.
+study that ships replaces the package's weights.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import torch
 from filelock import FileLock
 from shipping import ship
@@ -25,24 +26,38 @@ import hmp_nb as hmp
 from hmp_nb.core.errors import lookup
 from hmp_nb.core.files import write_file
 from hmp_nb.data.dataset import Dataset
-from hmp_nb.data.windows import Windows
+from hmp_nb.data.windows import Clip, Windows
 from hmp_nb.learn.checkpoint import changes
 from hmp_nb.learn.forecaster import Forecaster, count_parameters
 from hmp_nb.learn.metrics import bone_drift
 from hmp_nb.learn.recipe import divided
+from hmp_nb.learn.runs import Run
 from hmp_nb.measured import hardware, versions
 from hmp_nb.motion.rigs import benchmark_rig
 
 ROOT = Path(__file__).parents[1]
-RESULTS = ROOT / "results"
-STUDIES = tomllib.loads((RESULTS / "studies.toml").read_text())
+RESULTS = ROOT / "hmp_nb" / "results"
+STUDIES = tomllib.loads((ROOT / "tools" / "studies.toml").read_text())
+for _study in STUDIES.values():
+    if "variants_of" in _study:
+        _study["variants"] = STUDIES[_study["variants_of"]]["variants"]
+load_dataset = cache(hmp.load_dataset)
+
+
+def data_of(name: str) -> Dataset:
+    return load_dataset(STUDIES[name].get("data", "cmu"))
+
+
+def settings_of(name: str, variant: str) -> dict[str, Any]:
+    return STUDIES[name].get("settings", {}) | STUDIES[name]["variants"][variant]
 
 
 def create(name: str, variant: str, seed: int = 0) -> tuple[Forecaster, dict[str, Any]]:
     """A variant's new model, and its changes to the recipe."""
-    config, recipe = divided(STUDIES[name].get("settings", {}) | STUDIES[name]["variants"][variant])
-    skeleton = benchmark_rig("cmu").skeleton
-    return hmp.create_model(config.pop("model"), skeleton, seed=seed, **config), recipe
+    data, (config, recipe) = data_of(name), divided(settings_of(name, variant))
+    config.pop("minutes", None)
+    config = {"history": data.protocol.history, "horizon": data.protocol.horizon} | config
+    return hmp.create_model(config.pop("model"), data.skeleton, seed=seed, **config), recipe
 
 
 @cache
@@ -55,6 +70,7 @@ def described(name: str, variant: str) -> dict[str, Any]:
         "config": asdict(model.config),
         "recipe": own and asdict(own) | recipe,
     }
+    whole |= {k: v for k, v in settings_of(name, variant).items() if k in ("minutes", "horizon")}
     return json.loads(json.dumps(whole))
 
 
@@ -62,7 +78,7 @@ def is_current(run: dict[str, Any], name: str) -> bool:
     """Whether a stored run has its variant's present settings."""
     about, config = described(name, run["variant"]), create(name, run["variant"])[0].config
     same_config = changes(config, run["config"]).keys().isdisjoint(about["config"])
-    return same_config and all(run.get(key) == about[key] for key in ("model", "recipe"))
+    return same_config and all(run.get(key) == about[key] for key in about.keys() - {"config"})
 
 
 @torch.no_grad()
@@ -77,46 +93,75 @@ def drifts(model: Forecaster, data: Dataset) -> dict[str, list[float]]:
     return drift
 
 
-def measure(data: Dataset, name: str, variant: str, seed: int) -> dict[str, Any]:
-    """Train one model, or finish training it, and score it."""
-    study, about, (model, recipe) = (
-        STUDIES[name],
-        described(name, variant),
-        create(name, variant, seed),
-    )
-    key = zlib.crc32(json.dumps([about, study["split"]]).encode())
+def some_clips(clips: tuple[Clip, ...], minutes: float, seed: int) -> list[Clip]:
+    """Clips in random order, until they last `minutes`; a larger share holds a smaller one."""
+    shuffled = [clips[n] for n in np.random.default_rng(seed).permutation(len(clips))]
+    ends = np.cumsum([len(clip.motion) / clip.motion.fps / 60 for clip in shuffled])
+    return shuffled[: np.searchsorted(ends, minutes) + 1]
+
+
+def trained(name: str, variant: str, seed: int) -> tuple[Forecaster, Run]:
+    """A variant's model and its run, after training it or finishing its training."""
+    data, about, split = data_of(name), described(name, variant), STUDIES[name]["split"]
+    model, recipe = create(name, variant, seed)
+    validate = data.name == "cmu" and split == "validation"
+    if data.name != "cmu":
+        # The last weights are scored, so one run serves the studies of both splits.
+        clips, split = data.clips("train"), data.name
+        if "minutes" in about:
+            clips = some_clips(clips, about["minutes"], seed)
+        data = data.only("train", clips)
+    if about["recipe"] is None and "minutes" not in about:
+        seed = 0  # nothing in a baseline is random
+    key = zlib.crc32(json.dumps([about, split]).encode())
     folder = ROOT / "runs" / "studies" / f"{model.name}-{key:08x}-seed{seed}"
-    validate = study["split"] == "validation"
-    log = hmp.fit(
+    run = hmp.fit(
         model, data, seed=seed, validate=validate, out=folder, resume=True, progress=False, **recipe
-    ).log
-    report = hmp.evaluate(model, data, study["split"])
-    run = {"variant": variant, "seed": seed, "score": round(report.score, 3)}
-    run |= {"parameters": count_parameters(model), "steps": log[-1]["step"] if log else 0}
-    if study.get("final"):
-        run |= {"seconds": log[-1]["cpu_seconds"] if log else 0, "hardware": hardware()}
-        run["drift"] = drifts(model, data)
-        if seed == 0 and log:
-            ship(
-                f"{variant}-cmu",
-                model,
-                f"{len(data.clips('train'))} CMU benchmark files",
-                "the five-action score on the CMU test split",
-                lambda rounded: hmp.evaluate(rounded, data).score,
-            )
-    return (
-        run
-        | about
-        | {"actions": {a: [round(e, 4) for e in row] for a, row in report.actions.items()}}
     )
+    return model, run
 
 
-def store(name: str, run: dict[str, Any], data: Dataset) -> None:
+def scored(model: Forecaster, name: str, folder: Path) -> dict[str, Any]:
+    """The model's score and errors, kept in its run's folder for the studies that share it."""
+    path = folder / f"{STUDIES[name]['split']}.json"
+    if not path.exists():
+        report = hmp.evaluate(model, data_of(name), STUDIES[name]["split"])
+        errors = {action: [round(e, 4) for e in row] for action, row in report.actions.items()}
+        score = report.score and round(report.score, 3)
+        write_file(path, json.dumps({"score": score, "actions": errors}))
+    return json.loads(path.read_text())
+
+
+def measure(name: str, variant: str, seed: int) -> dict[str, Any]:
+    """Train one model and score it."""
+    study, data = STUDIES[name], data_of(name)
+    model, training = trained(name, variant, seed)
+    log, result = training.log, scored(model, name, training.folder)
+    run = {"variant": variant, "seed": seed, "score": result["score"]}
+    run |= {"parameters": count_parameters(model), "steps": log[-1]["step"] if log else 0}
+    if study.get("timed") and log:
+        run |= {"seconds": log[-1]["cpu_seconds"], "hardware": hardware()}
+    if study.get("drift"):
+        run["drift"] = drifts(model, data)
+    if study.get("ships") and seed == 0 and log:
+        source = {"cmu": "CMU benchmark files", "cmu-full": "trials of the full CMU database"}
+        ship(
+            f"{variant}-{data.name}",
+            model,
+            f"{len(data.clips('train')):,} {source[data.name]}",
+            f"the {data.protocol.score_name} on the {data.name} {study['split']} split",
+            lambda rounded: hmp.evaluate(rounded, data, study["split"]).score,
+        )
+    return run | described(name, variant) | {"actions": result["actions"]}
+
+
+def store(name: str, run: dict[str, Any]) -> None:
     """Add a run to the study's file, one run a line, and drop those of other settings."""
-    study, path = STUDIES[name], RESULTS / f"{name}.json"
+    study, data, path = STUDIES[name], data_of(name), RESULTS / f"{name}.json"
     head = {
         "title": study["title"],
         "command": f"make results STUDY={name}",
+        "data": data.name,
         "split": study["split"],
         "frames": data.protocol.frames,
         "notes": data.notes,
@@ -143,12 +188,11 @@ def main() -> None:
     args = parser.parse_args()
     torch.set_num_threads(1)
     studies = {name: lookup(name, STUDIES, "study") for name in args.study or STUDIES}
-    data = hmp.load_dataset("cmu")
     for name, study in studies.items():
         for seed in args.seed or study["seeds"]:
             for variant in args.variant or study["variants"]:
                 lookup(variant, study["variants"], "variant")
-                store(name, run := measure(data, name, variant, seed), data)
+                store(name, run := measure(name, variant, seed))
                 print(f"{name}: {variant}, seed {seed}: {run['score']}", flush=True)
 
 

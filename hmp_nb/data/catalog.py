@@ -16,8 +16,10 @@ from ..core.errors import InputError
 from ..core.files import StrPath
 from ..core.tables import Table
 from .cmu import benchmark_files, load_cmu
+from .cmu_full import _load_cmu_full, _trials
 from .dataset import Dataset
 from .generated import load_generated
+from .moves import _load_generated_2
 from .h36m import load_h36m
 from .pw3d import load_3dpw
 
@@ -36,6 +38,12 @@ _SOURCES = {
         tuple(benchmark_files()),
         "cmu_mocap/{train,test}/<action>/<action>_<n>.txt",
         "run `hmp data download cmu`",
+    ),
+    "cmu-full": _Source(
+        ("cmu_full", "mocap_3djoints", "."),
+        tuple(trial["file"] for trial in _trials()),
+        "cmu_full/<subject>_<trial>.npy",
+        "run `hmp data download cmu-full`",
     ),
     "h36m": _Source(
         ("h3.6m/dataset", "dataset", "h3.6m", "h36m", "."),
@@ -68,13 +76,14 @@ def find_data(name: str, root: StrPath | None = None) -> Path | None:
     return found[0] if found else None
 
 # %% ../../nbs/internals/data/catalog.ipynb #8c6fa3ce
-NAMES = (*_SOURCES, "generated")
+_BUILT_IN = {"generated-2": _load_generated_2, "generated": load_generated}
+NAMES = (*_SOURCES, *_BUILT_IN)
 
 
 def load_named(name: str, root: StrPath | None = None, windows: int | None = None) -> Dataset:
     """Load one of `NAMES`; `windows` picks a Human3.6M test protocol."""
-    if name == "generated":
-        return load_generated()
+    if name in _BUILT_IN:
+        return _BUILT_IN[name]()
     source, found = _SOURCES[name], find_data(name, root)
     if found is None:
         folder = data_folder(root)
@@ -85,24 +94,24 @@ def load_named(name: str, root: StrPath | None = None, windows: int | None = Non
         )
     if name == "h36m":
         return load_h36m(found, windows)
-    return load_cmu(found) if name == "cmu" else load_3dpw(found)
+    return {"cmu": load_cmu, "cmu-full": _load_cmu_full, "3dpw": load_3dpw}[name](found)
 
 
 def default_dataset(root: StrPath | None = None) -> Dataset:
-    """CMU if `root` is given or both its splits are on disk, and generated motion otherwise."""
+    """CMU if `root` is given or both its splits are on disk, and generated-2 otherwise."""
     found = find_data("cmu")
     usable = found and all(next(found.glob(f"{s}/*/*.txt"), None) for s in ("train", "test"))
-    return load_named("cmu" if root or usable else "generated", root)
+    return load_named("cmu" if root or usable else "generated-2", root)
 
 
 def list_datasets(root: StrPath | None = None) -> Table:
     """Each data set, and where it is or how to get it."""
-    rows = [["name", "status"], ["generated", "built in"]]
+    rows = [["name", "status"], *([name, "built in"] for name in _BUILT_IN)]
     for name, source in _SOURCES.items():
         found = find_data(name, root)
         status = f"in {found}" if found else f"not found: {source.remedy}"
         if (
-            name == "cmu"
+            name in ("cmu", "cmu-full")
             and found
             and (gaps := sum(not (found / f).exists() for f in source.signs))
         ):

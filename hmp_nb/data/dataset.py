@@ -56,9 +56,9 @@ class Dataset:
         held = self.names("validation") if hold_out else set()
         clips = tuple(c for c in lookup(split, self._splits, "split") if c.name not in held)
         if not clips:
+            how = f" with `hmp data download {self.name}`" * (self.name in ("cmu", "cmu-full"))
             raise InputError(
-                f"This copy of {self.name} has no {split} clips; add the missing files"
-                f"{' with `hmp data download cmu`' if self.name == 'cmu' else ''}."
+                f"This copy of {self.name} has no {split} clips; add the missing files{how}."
             )
         return clips
 

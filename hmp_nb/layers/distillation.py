@@ -37,9 +37,23 @@ def euclidean(log_p: Tensor, log_q: Tensor) -> Tensor:
     return (log_p.exp() - log_q.exp()).square().flatten(1).sum(dim=1).mean()
 
 # %% ../../nbs/course/25_distillation.ipynb #0d299052
-def mutual_distillation(temporal: Tensor, spatial: Tensor, divergence: Divergence = "kl") -> Tensor:
+_VARIANCE_FLOOR = 0.01  # so that a change that is still near zero is not blown up
+
+
+def _log_profile(change: Tensor, over: Literal["frames", "joints"]) -> Tensor:
+    """Signed changes, standardised, as log-probabilities (batch, frames, joints * 3)."""
+    coordinates, dim = change.flatten(2), 1 if over == "frames" else 2
+    centred = coordinates - coordinates.mean(dim, keepdim=True)
+    variance = centred.square().mean(dim, keepdim=True)
+    return (centred / (variance + _VARIANCE_FLOOR).sqrt()).log_softmax(dim)
+
+
+def mutual_distillation(
+    temporal: Tensor, spatial: Tensor, divergence: Divergence = "kl", signed: bool = False
+) -> Tensor:
     """How far two changes (batch, frames, joints, 3) differ in where and when they lie."""
     measure = {"kl": kl, "js": js, "euclidean": euclidean}[divergence]
-    where = measure(log_energy(temporal, "joints"), log_energy(spatial, "joints"))
-    when = measure(log_energy(spatial, "frames"), log_energy(temporal, "frames"))
+    spread = _log_profile if signed else log_energy
+    where = measure(spread(temporal, "joints"), spread(spatial, "joints"))
+    when = measure(spread(spatial, "frames"), spread(temporal, "frames"))
     return where + when

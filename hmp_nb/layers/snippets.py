@@ -37,16 +37,25 @@ def poses_at(motion: Tensor, times: Tensor) -> Tensor:
 
 # %% ../../nbs/course/20_key_poses.ipynb #d898ee73
 @torch.no_grad()
-def key_times(motion: Tensor, snippets: int) -> Tensor:
-    """(batch, snippets + 1): the ends of `motion`, and the frames where a line fits it worst."""
+def key_times(motion: Tensor, snippets: int, in_rounds: bool = False) -> Tensor:
+    """(batch, snippets + 1): the ends of `motion`, and the frames where a line fits it worst.
+
+    With `in_rounds`, as in the paper, no snippet is split again until all have been split once.
+    """
     batch, frames = motion.shape[:2]
     t = torch.arange(frames, device=motion.device)
     times = motion.new_tensor([0, frames - 1]).expand(batch, 2)
-    for _ in range(snippets - 1):
+    for count in range(1, snippets):
         rebuilt = fill_snippets(poses_at(motion, times), times, frames)
         errors = torch.linalg.vector_norm(rebuilt - motion, dim=-1).mean(dim=-1)
+        if not in_rounds or count.bit_count() == 1:  # rounds begin with 1, 2, 4, ... snippets
+            waiting = torch.zeros_like(errors, dtype=torch.bool)
         taken = (t[:, None] == times[:, None]).any(dim=-1)
-        worst = errors.masked_fill(taken, -1).argmax(dim=1, keepdim=True)
+        # A waiting frame is chosen only when the other snippets are too short to split.
+        ranks = errors.masked_fill(waiting, -1).masked_fill(taken, -2)
+        worst = ranks.argmax(dim=1, keepdim=True)
+        snippet_of = (t[:, None] >= times[:, None]).sum(dim=-1)
+        waiting = waiting | (snippet_of == snippet_of.gather(1, worst))
         times = torch.cat([times, worst.to(times.dtype)], dim=1).sort(dim=1).values
     return times
 
@@ -70,9 +79,9 @@ class SharedTimes(nn.Module):
         check_snippets(snippets, horizon, "horizon")
         self.register_buffer("times", torch.linspace(0, horizon - 1, snippets + 1))
 
-    def measure(self, future: Tensor) -> None:
+    def measure(self, future: Tensor, in_rounds: bool = False) -> None:
         """Take the mean key times of some training futures."""
-        self.times.copy_(key_times(future, len(self.times) - 1).mean(dim=0))
+        self.times.copy_(key_times(future, len(self.times) - 1, in_rounds).mean(dim=0))
 
     def forward(self, history: Tensor) -> Tensor:
         return self.times.expand(history.shape[0], -1)
@@ -81,17 +90,17 @@ class SharedTimes(nn.Module):
 class SampleTimes(nn.Module):
     """Each history's own key times, mapped to key times (batch, snippets + 1) in its future."""
 
-    def __init__(self, history: int, horizon: int, snippets: int) -> None:
+    def __init__(self, history: int, horizon: int, snippets: int, in_rounds: bool = False) -> None:
         super().__init__()
         check_snippets(snippets, history, "history")
         check_snippets(snippets, horizon, "horizon")
-        self.horizon, self.snippets = horizon, snippets
+        self.horizon, self.snippets, self.in_rounds = horizon, snippets, in_rounds
         self.map = nn.Linear(snippets, snippets)
         nn.init.zeros_(self.map.weight)
         nn.init.zeros_(self.map.bias)
 
     def forward(self, history: Tensor) -> Tensor:
-        past = key_times(history, self.snippets)
+        past = key_times(history, self.snippets, self.in_rounds)
         lengths = (past[:, 1:] - past[:, :-1]) * self.snippets / (history.shape[1] - 1) - 1
         # Every snippet gets one frame and a share of the rest, so the times stay in order.
         gaps = 1 + (self.horizon - 1 - self.snippets) * self.map(lengths).softmax(dim=1)

@@ -9,6 +9,7 @@ __all__ = ['Resample', 'UShape', 'DenseBlock']
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
+import torch
 from torch import Tensor, nn
 
 from .activation import Activation
@@ -17,13 +18,17 @@ from .activation import Activation
 class Resample(nn.Module):
     """(batch, nodes, features) to another number of each: a linear map on either axis."""
 
-    def __init__(self, before: tuple[int, int], after: tuple[int, int]) -> None:
+    def __init__(
+        self, before: tuple[int, int], after: tuple[int, int], activated: bool = False
+    ) -> None:
         super().__init__()
         self.nodes = nn.Linear(before[0], after[0], bias=False)
-        self.features = nn.Linear(before[1], after[1])
+        self.features = nn.Linear(before[1], after[1], bias=not activated)  # the norm has one
+        self.activation = Activation(*after) if activated else nn.Identity()
 
     def forward(self, x: Tensor) -> Tensor:
-        resampled: Tensor = self.features(self.nodes.weight.expand(x.shape[0], -1, -1) @ x)
+        x = self.nodes.weight.expand(x.shape[0], -1, -1) @ x
+        resampled: Tensor = self.activation(self.features(x))
         return resampled
 
 # %% ../../nbs/course/14_graph_unet.ipynb #f8d90801
@@ -31,7 +36,12 @@ class UShape(nn.Module):
     """Features of the finest scale to features of every scale; `shapes` are (nodes, features)."""
 
     def __init__(
-        self, shapes: Sequence[tuple[int, int]], blocks: int, block: Callable[[int, int], nn.Module]
+        self,
+        shapes: Sequence[tuple[int, int]],
+        blocks: int,
+        block: Callable[[int, int], nn.Module],
+        concatenate: bool = False,  # join each skip before the ascending blocks; else add it after
+        activated: bool = False,  # batch normalisation and tanh at each change of scale
     ) -> None:
         super().__init__()
 
@@ -39,8 +49,12 @@ class UShape(nn.Module):
             return nn.ModuleList(nn.Sequential(*(block(*s) for _ in range(blocks))) for s in shapes)
 
         self.descending, self.ascending = stacks(), stacks()
-        self.down = nn.ModuleList(Resample(fine, coarse) for fine, coarse in pairwise(shapes))
-        self.up = nn.ModuleList(Resample(coarse, fine) for fine, coarse in pairwise(shapes))
+        steps = list(pairwise(shapes))
+        self.down = nn.ModuleList(Resample(fine, coarse, activated) for fine, coarse in steps)
+        self.up = nn.ModuleList(Resample(coarse, fine, activated) for fine, coarse in steps)
+        self.concatenate = concatenate
+        widths = [width for _, width in shapes[:-1]] if concatenate else []
+        self.merge = nn.ModuleList(nn.Linear(2 * width, width) for width in widths)
 
     def forward(self, x: Tensor) -> list[Tensor]:
         features = []
@@ -48,8 +62,12 @@ class UShape(nn.Module):
             x = blocks(self.down[scale - 1](x) if scale else x)
             features.append(x)
         for scale in reversed(range(len(features))):
-            x = self.ascending[scale](self.up[scale](x) if scale < len(self.up) else x)
-            features[scale] = features[scale] + x
+            if scale < len(self.up):
+                x = self.up[scale](x)
+                if self.concatenate:
+                    x = self.merge[scale](torch.cat([x, features[scale]], dim=-1))
+            x = self.ascending[scale](x)
+            features[scale] = x if self.concatenate else features[scale] + x
         return features
 
 # %% ../../nbs/course/14_graph_unet.ipynb #19d7f9cf

@@ -82,7 +82,8 @@ def read_tensors(path: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
     try:
         with safetensors.safe_open(path, "pt") as file:
             text = (file.metadata() or {}).get("hmp_nb")
-            tensors = {name: file.get_tensor(name) for name in list(file.keys())}
+            # Copies, since these are mapped from the file, and Windows will not replace it then.
+            tensors = {name: file.get_tensor(name).clone() for name in list(file.keys())}
         header = dict(json.loads(text)) if text else None
     except OSError as error:
         raise InputError(f"Cannot read {path}; check the path and its permissions.") from error

@@ -7,7 +7,7 @@ __all__ = ['fit']
 
 # %% ../../nbs/internals/learn/fit.ipynb #ef87d967
 from contextlib import ExitStack
-from dataclasses import asdict
+from dataclasses import MISSING, asdict, fields
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -46,6 +46,12 @@ def _run_settings(given: dict[str, Any], stored: dict[str, Any]) -> dict[str, An
         "seed": 0 if seed is None else whole_number(seed, "The seed", least=0),
         "save_every": None if every is None else whole_number(every, "save_every"),
     }
+
+
+def _with_new_fields(stored: dict[str, Any], model: Forecaster) -> dict[str, Any]:
+    """A stored run's settings, with the defaults of the config's fields that it lacks."""
+    defaults = {f.name: f.default for f in fields(model.config) if f.default is not MISSING}
+    return stored | {"config": defaults | stored.get("config", {})}
 
 
 def _description(model: Forecaster, data: Dataset, windows: Windows, team: Team) -> dict[str, Any]:
@@ -107,11 +113,12 @@ def fit(
     compile: bool | None = None,
     bf16: bool | None = None,
     progress: bool = True,
+    device: str | torch.device | None = None,
     **options: Any,
 ) -> Run:
     """Train `model` in place by its size's recipe, with `options` in it; ends in eval mode."""
     check_match(model, data)
-    team, folder = Team(), None if out is None else Path(out).expanduser()
+    team, folder = Team(device), None if out is None else Path(out).expanduser()
     if folder is not None:
         check_saveable(model)
     elif resume or save_every is not None:
@@ -133,7 +140,7 @@ def fit(
     run = Run(_description(model, data, windows, team) | config, folder)
     check_same_run(run.config, team.first(lambda: run.config), "The first process")
     if stored:
-        check_same_run(run.config, stored, f"The run in {folder}")
+        check_same_run(run.config, _with_new_fields(stored, model), f"The run in {folder}")
     path = FastPath()
     if recipe is not None:
         if recipe.batch_size < team.size:

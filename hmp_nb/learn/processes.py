@@ -11,6 +11,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, TypeVar
 
 import torch
@@ -18,6 +19,7 @@ from accelerate import Accelerator
 from torch import Tensor, distributed, nn
 
 from ..core.errors import InputError
+from .devices import _choose_device, _Device
 
 _Result = TypeVar("_Result")
 
@@ -25,14 +27,39 @@ _Result = TypeVar("_Result")
 class Team:
     """The processes of one run, as one of them sees it."""
 
-    def __init__(self) -> None:
+    def __init__(self, device: _Device = None) -> None:
+        self.rank, self.size = 0, int(os.environ.get("WORLD_SIZE", 1))
+        if self.size > 1 and torch.cuda.is_available() and str(device) != "cpu":
+            # Trying the first GPU from every process would take memory there.
+            torch.cuda.set_device(int(os.environ.get("LOCAL_RANK", 0)) % torch.cuda.device_count())
+        self.device = _choose_device(device)
+        if self.size > 1:
+            if self.device.index is not None:
+                raise InputError(
+                    f"{self.size} processes cannot share {self.device}; "
+                    f"give {self.device.type}, and each takes its own."
+                )
+            if self.device.type == "mps":
+                self.device = torch.device("cpu")
+            self.rank, self.size = self.accelerator.process_index, self.accelerator.num_processes
+            if self.device.type != "cpu":
+                self.device = self.accelerator.device
+
+    @cached_property
+    def accelerator(self) -> Accelerator:
+        """Joins the processes. Making one fixes accelerate's settings for the whole program."""
         # accelerate joins processes on CPUs only when it is told to.
-        cpu = int(os.environ.get("WORLD_SIZE", 1)) > 1 and not torch.accelerator.is_available()
+        cpu = self.size > 1 and self.device.type == "cpu"
         # Its mixed precision would round the positions too, so `sped_up` does that instead.
-        self.accelerator = Accelerator(cpu=cpu, mixed_precision="no", dynamo_backend="no")
-        self.device = torch.device("cpu") if cpu else self.accelerator.device
-        self.rank: int = self.accelerator.process_index
-        self.size: int = self.accelerator.num_processes
+        return Accelerator(cpu=cpu, mixed_precision="no", dynamo_backend="no")
+
+    def _joined(self, module: nn.Module) -> nn.Module:
+        """`module`, with its gradients averaged over the processes."""
+        if self.size == 1:
+            return module
+        # Placing it on a device would copy its weights away from those that the trainer holds.
+        joined: nn.Module = self.accelerator.prepare(module, device_placement=[False])
+        return joined
 
     def first(self, work: Callable[[], _Result]) -> _Result:
         """Do `work` in the first process, and give its result or its InputError to all."""
@@ -52,7 +79,7 @@ class Team:
 
     def total(self, values: Tensor) -> Tensor:
         """The sum of every process's `values`."""
-        summed: Tensor = self.accelerator.reduce(values, "sum")
+        summed: Tensor = self.accelerator.reduce(values, "sum") if self.size > 1 else values
         return summed
 
     def agree(self, model: nn.Module) -> None:

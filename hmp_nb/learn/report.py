@@ -19,6 +19,7 @@ from ..core.errors import lookup
 from ..core.tables import Table
 from ..data.dataset import Dataset
 from ..data.windows import Windows
+from .devices import _choose_device
 from .forecaster import Forecaster, check_match, count_parameters
 from .metrics import error_at, error_up_to, joint_errors
 from ..motion.pictures import error_curves
@@ -184,13 +185,16 @@ def _notes(model: Forecaster, data: Dataset, split: str) -> list[str]:
 
 
 @torch.no_grad()
-def evaluate(model: Forecaster, data: Dataset, split: str = "test") -> Report:
+def evaluate(
+    model: Forecaster, data: Dataset, split: str = "test", device: str | torch.device | None = None
+) -> Report:
     """Forecast every window of a split, and average the errors by action."""
     check_match(model, data)
     clips, errors, counts = data.clips(split), {}, {}
-    was_training = model.training
-    model.eval()
+    was_training, home = model.training, model.scale.mean.device
+    device = home if device is None and home.type != "cpu" else _choose_device(device)
     try:
+        model.to(device).eval()
         for action in sorted({clip.action for clip in clips}):
             chosen = [clip for clip in clips if clip.action == action]
             windows = Windows(chosen, model.history, model.horizon)
@@ -199,5 +203,5 @@ def evaluate(model: Forecaster, data: Dataset, split: str = "test") -> Report:
                 total += joint_errors(model(history).cpu(), future).double().sum(0)
             errors[action], counts[action] = total / len(windows), len(windows)
     finally:
-        model.train(was_training)
+        model.to(home).train(was_training)
     return Report(model.name, split, counts, _notes(model, data, split), data, errors)

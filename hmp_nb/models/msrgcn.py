@@ -36,6 +36,8 @@ class MSRGCNConfig:
     intermediate_loss: bool = True
     residual: bool = True
     graph: bool = True  # false for dense layers in the residual blocks
+    concatenate: bool = False  # join each skip before the ascending blocks; else add it after
+    activated: bool = False  # batch normalisation and tanh at each change of scale
 
     def __post_init__(self) -> None:
         lacking = self.groups is not None and len(self.groups) < self.scales - 1
@@ -51,8 +53,11 @@ class MSRGCN(Forecaster):
     """A U-shaped graph network with a loss at every scale (Dang et al. 2021)."""
 
     sizes: ClassVar[Mapping[str, Size]] = {
-        "small": Size(MSRGCNConfig(), Recipe(steps=5000, lr=0.01)),
-        "paper": Size(MSRGCNConfig((64, 128, 256, 512), 3), paper_recipe(2e-4, 0.98, 16, 100)),
+        "small": Size(MSRGCNConfig(concatenate=True), Recipe(steps=5000, lr=0.01)),
+        "paper": Size(
+            MSRGCNConfig((64, 128, 256, 512), 3, concatenate=True, activated=True),
+            replace(paper_recipe(2e-4, 0.98, 16, epochs=100), clip=0),
+        ),
     }
 
     def __init__(
@@ -68,7 +73,7 @@ class MSRGCN(Forecaster):
         self.start = nn.Sequential(
             GraphLayer(nodes, frames, width, config.dropout), block(nodes, width)
         )
-        self.body = UShape(shapes, config.blocks, block)
+        self.body = UShape(shapes, config.blocks, block, config.concatenate, config.activated)
         self.ends = nn.ModuleList(
             nn.Sequential(block(*shape), GraphConv(*shape, frames, last=True))
             for shape in shapes[: None if config.intermediate_loss else 1]

@@ -39,6 +39,7 @@ class S2MConfig:
     times: Literal["shared", "per-sample"] = "shared"
     fill: Fill = "interpolate"
     graph: Literal["unified", "separate", "spatial"] = "unified"
+    in_rounds: bool = False  # split every snippet in turn, as the paper does; else the worst
 
 # %% ../../nbs/course/22_snippet_to_motion.ipynb #ee7a17ec
 class SpaceTimeNetwork(nn.Module):
@@ -95,13 +96,20 @@ class S2M(Forecaster):
 
     sizes: ClassVar[Mapping[str, Size]] = {
         "small": Size(S2MConfig(), Recipe(steps=5000, lr=0.015)),
-        "paper": Size(S2MConfig(128, 3, None, 0.1), paper_recipe(1e-5, 0.96**0.5, 16, epochs=50)),
+        "paper": Size(
+            S2MConfig(128, 3, None, 0.5, in_rounds=True),
+            paper_recipe(1e-5, 0.96**0.5, 16, epochs=50),
+        ),
     }
 
     def __init__(self, skeleton: Skeleton, history: int, horizon: int, config: S2MConfig) -> None:
         super().__init__(skeleton, history, horizon, config)
         shared, count, frames = config.times == "shared", config.snippets, history + horizon
-        self.times = SharedTimes(horizon, count) if shared else SampleTimes(history, horizon, count)
+        self.times = (
+            SharedTimes(horizon, count)
+            if shared
+            else SampleTimes(history, horizon, count, config.in_rounds)
+        )
         # With shared times the head has a row for each key pose, and for no other frame.
         rows = count + 1 if shared else horizon
         self.heads, self.refiners = (
@@ -115,7 +123,7 @@ class S2M(Forecaster):
     def calibrate(self, windows: Windows) -> None:
         super().calibrate(windows)
         if isinstance(self.times, SharedTimes):
-            self.times.measure(windows[:: 1 + len(windows) // 4096][1])
+            self.times.measure(windows[:: 1 + len(windows) // 4096][1], self.config.in_rounds)
 
     def stages(self, history: Tensor, times: Tensor) -> list[Stage]:
         """What each stage makes of the forecast before it, starting from the last pose."""
@@ -146,6 +154,7 @@ class S2M(Forecaster):
             terms[f"position {n}"] = mpjpe(stage.forecast, future)
             terms[f"velocity {n}"] = mpjpe(stage.forecast.diff(dim=1), future.diff(dim=1))
         if self.config.times == "per-sample":
-            missed = (times - key_times(future, self.config.snippets)).abs().mean()
+            true_times = key_times(future, self.config.snippets, self.config.in_rounds)
+            missed = (times - true_times).abs().mean()
             terms["times"] = self.scale.step * missed  # frames, as the distance moved in them
         return terms

@@ -41,6 +41,10 @@ class SPGSNConfig:
     fusion: bool = True
     aggregation: Literal["spectrum", "mean", "attention"] = "spectrum"
     skip: bool = True
+    mixing: Literal["dense", "graph"] = "dense"  # the block's last layer: X W, or A X W
+    raw_channel: bool = False  # one more leaf, on the adjacency itself
+    leaf_norm: bool = False  # batch normalisation of the leaves before they are aggregated
+    coefficients: int | None = None  # keep at most this many of the DCT's
 
 # %% ../../nbs/course/19_spgsn.ipynb #edf31c6a
 class ScatteringBlock(nn.Module):
@@ -59,17 +63,31 @@ class ScatteringBlock(nn.Module):
         plain = EqualScores if config.aggregation == "mean" else AttentionScores
         self.scores = SpectrumScores(width) if config.aggregation == "spectrum" else plain()
         self.fusion = CrossPartFusion(width) if parts is not None and config.fusion else None
-        self.dense = nn.Linear(width, width, bias=False)
+        self.raw = nn.Linear(width, width, bias=False) if config.raw_channel else None
+        self.norms = nn.ModuleList(nn.BatchNorm1d(width) for _ in graphs if config.leaf_norm)
+        self.dense = (
+            GraphConv(len(graph), width, width)
+            if config.mixing == "graph"
+            else nn.Linear(width, width, bias=False)
+        )
         self.activation = Activation(len(graph), width, dropout=config.dropout)
 
-    def scatter(self, x: Tensor, adjacency: Tensor) -> Tensor:
+    def scatter(self, x: Tensor, adjacency: Tensor, part: int = 0) -> Tensor:
+        """The aggregated leaves of the whole body, which is part 0, or of part 1 or 2."""
         leaves = self.tree(x, adjacency)
+        if self.raw is not None:
+            raw = self.raw(adjacency @ x).tanh()
+            leaves = torch.cat([leaves, raw.transpose(0, 1)[None]])
+        if self.norms:
+            leaves = self.norms[part](leaves.flatten(0, 2)).view(leaves.shape)
         return aggregate(leaves, self.scores(leaves))
 
     def forward(self, x: Tensor) -> Tensor:
         body = self.scatter(x, self.graphs[0])
         if self.parts is not None:
-            halves = [self.scatter(half, self.graphs[n]) for n, half in enumerate(self.parts(x), 1)]
+            halves = [
+                self.scatter(half, self.graphs[n], n) for n, half in enumerate(self.parts(x), 1)
+            ]
             body = body + self.parts.join(*(self.fusion(*halves) if self.fusion else halves))
         correction: Tensor = self.activation(self.dense(body))
         return x + correction
@@ -80,8 +98,20 @@ class SPGSN(Forecaster):
     """Graph scattering on the body and its parts (Li et al. 2022)."""
 
     sizes: ClassVar[Mapping[str, Size]] = {
-        "small": Size(SPGSNConfig(), Recipe(steps=4000, lr=0.015)),
-        "paper": Size(SPGSNConfig(256, 10, 0.1, "coordinates"), paper_recipe(1e-3, 0.96, 32, 50)),
+        "small": Size(SPGSNConfig(64, dropout=0.1, mixing="graph"), Recipe(steps=4000, lr=0.015)),
+        "paper": Size(
+            SPGSNConfig(
+                256,
+                10,
+                0.5,
+                "coordinates",
+                mixing="graph",
+                raw_channel=True,
+                leaf_norm=True,
+                coefficients=30,
+            ),
+            paper_recipe(1e-3, 0.96, 32, epochs=50),
+        ),
     }
 
     def __init__(self, skeleton: Skeleton, history: int, horizon: int, config: SPGSNConfig) -> None:
@@ -95,7 +125,9 @@ class SPGSN(Forecaster):
             )
         super().__init__(skeleton, history, horizon, config)
         graph = torch.kron(torch.tensor(skeleton.adjacency()), torch.eye(per_joint))
-        self.dct, features = DCT(history + horizon), 3 * (history + horizon) // per_joint
+        frames = history + horizon
+        self.dct = DCT(frames, min(config.coefficients or frames, frames))
+        features = 3 * self.dct.coefficients // per_joint
         self.start = GraphLayer(len(graph), features, config.width, config.dropout)
         self.blocks = nn.Sequential(
             *(ScatteringBlock(graph, parts, config) for _ in range(config.blocks))

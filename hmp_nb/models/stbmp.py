@@ -32,6 +32,7 @@ class STBMPConfig:
     branches: Literal["both", "temporal", "spatial"] = "both"
     distillation: Divergence = "kl"
     weight: float = 0.1  # lambda, of the distillation
+    signed: bool = False  # distil standardised coordinates, as the authors do; else lengths
 
 # %% ../../nbs/course/26_stbmp.ipynb #7c6ab507
 @register("stbmp")
@@ -40,7 +41,10 @@ class STBMP(Forecaster):
 
     sizes: ClassVar[Mapping[str, Size]] = {
         "small": Size(STBMPConfig(), Recipe(steps=6000, lr=0.01)),
-        "paper": Size(STBMPConfig(512, 4, 0.3, "increments"), paper_recipe(1e-3, 0.96, 32, 50)),
+        "paper": Size(
+            STBMPConfig(512, 4, 0.3, "increments", signed=True),
+            paper_recipe(1e-3, 0.96, 32, epochs=100),
+        ),
     }
 
     def __init__(self, skeleton: Skeleton, history: int, horizon: int, config: STBMPConfig) -> None:
@@ -77,7 +81,10 @@ class STBMP(Forecaster):
         terms = {domain: mpjpe(self.scale.reach * c, needed) for domain, c in changes.items()}
         if len(changes) == 2 and self.config.distillation != "none":
             gap = mutual_distillation(
-                changes["temporal"], changes["spatial"], self.config.distillation
+                changes["temporal"],
+                changes["spatial"],
+                self.config.distillation,
+                self.config.signed,
             )
             terms["distillation"] = self.config.weight * self.scale.step * gap
         return terms

@@ -26,7 +26,8 @@ class TrajGCNConfig:
     blocks: int = 3
     dropout: float = 0.1
     dct: bool = True
-    coefficients: int | None = None  # all of them, if not given
+    coefficients: int | None = None  # of the input and the correction; all, if not given
+    truncate: int | None = None  # at most this many for the skip too, as the authors have it
 
 # %% ../../nbs/course/12_trajgcn.ipynb #3f60793e
 @register("trajgcn")
@@ -35,15 +36,18 @@ class TrajGCN(Forecaster):
 
     sizes: ClassVar[Mapping[str, Size]] = {
         "small": Size(TrajGCNConfig(), Recipe(steps=4000)),
-        "paper": Size(TrajGCNConfig(256, 12, 0.5), paper_recipe(5e-4, 0.96, 16, epochs=50)),
+        "paper": Size(
+            TrajGCNConfig(256, 12, 0.5, truncate=30), paper_recipe(5e-4, 0.96, 16, epochs=50)
+        ),
     }
 
     def __init__(
         self, skeleton: Skeleton, history: int, horizon: int, config: TrajGCNConfig
     ) -> None:
         super().__init__(skeleton, history, horizon, config)
-        nodes, width = 3 * len(skeleton), config.width
-        self.dct = DCT(history + horizon, config.coefficients, config.dct)
+        nodes, width, frames = 3 * len(skeleton), config.width, history + horizon
+        most = min(config.truncate, frames) if config.truncate and config.dct else None
+        self.dct = DCT(frames, config.coefficients or most, config.dct)
         self.layers = nn.Sequential(
             GraphLayer(nodes, self.dct.coefficients, width, config.dropout),
             *(GraphBlock(nodes, width, config.dropout) for _ in range(config.blocks)),
@@ -54,6 +58,8 @@ class TrajGCN(Forecaster):
         """The whole window, observed and forecast: (batch, history + horizon, joints, 3)."""
         padded = pad_with_last(history, self.horizon)
         change = self.layers(self.dct(to_nodes(self.scale(padded))))
+        if self.config.truncate:
+            padded = to_poses(self.dct.inverse(self.dct(to_nodes(padded))))
         return padded + self.scale.reach * to_poses(self.dct.inverse(change))
 
     def predict(self, history: Tensor) -> Tensor:

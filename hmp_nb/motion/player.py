@@ -9,8 +9,8 @@ __all__ = ['ANIMATIONS', 'animation_writer', 'Animation', 'animate']
 import base64
 import io
 import json
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -29,18 +29,23 @@ from .skeleton import Array, Motion, Skeleton
 # %% ../../nbs/internals/motion/player.ipynb #e1a13ae8
 @dataclass(frozen=True)
 class _Scene:
-    """Upright poses: the truth from frame 0 on, and the forecast from frame `observed` on."""
+    """Upright poses: the truth from frame 0 on, and the forecasts from frame `observed` on."""
 
     truth: Array
-    forecast: Array
+    forecasts: dict[str, Array]  # one for each panel, of one length; its name may be empty
     observed: int
     skeleton: Skeleton
     fps: float
     title: str
+    unit: str
+
+    @property
+    def ahead(self) -> int:
+        return len(next(iter(self.forecasts.values())))
 
     @property
     def frames(self) -> int:
-        return max(len(self.truth), self.observed + len(self.forecast))
+        return max(len(self.truth), self.observed + self.ahead)
 
     @property
     def speed(self) -> float:
@@ -48,7 +53,8 @@ class _Scene:
 
     def camera(self) -> tuple[Array, float]:
         """Where to look in each frame (frames, 3), and the distance that keeps all in view."""
-        poses = np.concatenate([self.truth, self.forecast[len(self.truth) - self.observed :]])
+        forecasts = np.stack(list(self.forecasts.values()))
+        poses = np.concatenate([self.truth, forecasts[0, len(self.truth) - self.observed :]])
         low, high = poses.min(axis=(0, 1)), poses.max(axis=(0, 1))
         centres = np.tile((low + high) / 2, (self.frames, 1))
         if (high - low)[::2].max() > 2 * np.ptp(poses, axis=1).max():  # it travels: follow it
@@ -56,8 +62,8 @@ class _Scene:
             path = np.pad(poses.mean(axis=1), ((half, half), (0, 0)), "reflect", reflect_type="odd")
             total = path.cumsum(axis=0)
             centres[:, ::2] = (total[2 * half :] - total[: -2 * half])[:, ::2] / (2 * half)
-        ahead = centres[self.observed :][: len(self.forecast)]
-        parts = self.truth - centres[: len(self.truth), None], self.forecast - ahead[:, None]
+        ahead = centres[self.observed :][: self.ahead]
+        parts = self.truth - centres[: len(self.truth), None], forecasts - ahead[:, None]
         return centres, max(np.linalg.norm(part, axis=-1).max(initial=0) for part in parts) or 1
 
 # %% ../../nbs/internals/motion/player.ipynb #c9dad43a
@@ -67,6 +73,11 @@ def _check_length(scene: _Scene, most: float, kind: str) -> None:
             f"The motion is longer than the {most / scene.fps:.0f} s that fit in {kind}; "
             "cut it with --start and --end, or with motion[a:b]."
         )
+
+
+def _script_json(content: object) -> str:
+    """JSON with no "<" in it, so that no title can end the script element that holds it."""
+    return json.dumps(content, separators=(",", ":")).replace("<", r"\u003c")
 
 
 def _page(scene: _Scene) -> str:
@@ -89,45 +100,50 @@ def _page(scene: _Scene) -> str:
         "joints": len(scene.skeleton),
         "bones": scene.skeleton.bones,
         "left": left_side(scene.skeleton),
-        "truth": {"color": TRUTH, "points": packed(scene.truth, 0)},
+        "unit": scene.unit,
+        "radius": float(radius),
+        "colors": {"truth": TRUTH, "forecast": FORECAST},
+        "truth": packed(scene.truth, 0),
         "slide": base64.b64encode(slide.tobytes()).decode() if slide.any() else "",
-        "forecast": {"color": FORECAST, "points": packed(scene.forecast, scene.observed)},
+        "forecasts": [[name, packed(f, scene.observed)] for name, f in scene.forecasts.items()],
     }
-    # With no "<" left in it, no title can end the script element that holds the scene.
-    text = json.dumps(content, separators=(",", ":")).replace("<", r"\u003c")
     template = files("hmp_nb.motion").joinpath("player.html").read_text(encoding="utf-8")
-    return template.replace("__SCENE__", text)
+    return template.replace("__SCENE__", _script_json(content))
 
 # %% ../../nbs/internals/motion/player.ipynb #cfafed5f
 def _gif(scene: _Scene) -> bytes:
     _check_length(scene, 60 * scene.fps, "a GIF")
     centres = scene.camera()[0][:, None]
     truth = scene.truth - centres[: len(scene.truth)]
-    forecast = scene.forecast - centres[scene.observed :][: len(scene.forecast)]
-    scene = replace(scene, truth=truth, forecast=forecast)
-    figure = Figure(figsize=(4, 4), dpi=90)
+    forecasts = np.stack(list(scene.forecasts.values())) - centres[scene.observed :][: scene.ahead]
+    figure = Figure(figsize=(2 + 2 * len(forecasts), 4), dpi=90)
     figure.set_layout_engine("none")
     canvas, ax = FigureCanvasAgg(figure), figure.add_axes((0.02, 0.08, 0.96, 0.82))
     figure.text(0.5, 0.94, scene.title, ha="center", size=9, parse_math=False, wrap=True)
-    if len(scene.forecast):
+    if scene.ahead:
         figure.text(0.62, 0.02, "truth", color=TRUTH, weight="bold")
         figure.text(0.78, 0.02, "forecast", color=FORECAST, weight="bold")
     clock = figure.text(0.04, 0.02, "")
-    points = project(np.concatenate([scene.truth, scene.forecast])).reshape(-1, 2)
+    points = project(np.concatenate([truth, *forecasts])).reshape(-1, 2)
     margin = 0.03 * np.ptp(points, axis=0).max() or 1
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    shifts = (high[0] - low[0]) * np.arange(len(forecasts))
+    ax.set(xlim=(low[0], high[0] + shifts[-1]), ylim=(low[1], high[1]))
+    for name, shift in zip(scene.forecasts, shifts, strict=True):
+        ax.text(shift + (low[0] + high[0]) / 2, high[1], name, ha="center", parse_math=False)
     ax.set_axis_off()
     rate = scene.fps * scene.speed
     skip, images = int(np.ceil(rate / 25)), []
     for frame in range(0, scene.frames, skip):
         for lines in list(ax.collections):
             lines.remove()
-        if frame < len(scene.truth):
-            draw_pose(ax, scene.truth[frame], scene.skeleton)
-        if 0 <= frame - scene.observed < len(scene.forecast):
-            draw_pose(ax, scene.forecast[frame - scene.observed], scene.skeleton, FORECAST)
-        now = scene.observed - 1 if len(scene.forecast) else 0
+        for forecast, shift in zip(forecasts, shifts, strict=True):
+            if frame < len(truth):
+                draw_pose(ax, truth[frame], scene.skeleton, shift=shift)
+            if 0 <= frame - scene.observed < scene.ahead:
+                pose = forecast[frame - scene.observed]
+                draw_pose(ax, pose, scene.skeleton, FORECAST, shift=shift)
+        now = scene.observed - 1 if scene.ahead else 0
         clock.set_text(f"{1000 * (frame - now) / scene.fps:+.0f} ms, at {scene.speed:g}x speed")
         pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
         images.append(Image.frombytes("RGBA", size, pixels).convert("RGB").quantize(32))
@@ -154,9 +170,10 @@ class Animation:
         return f"Animation({self._scene.title!r}, {self._scene.frames} frames)"
 
     def _repr_html_(self) -> str:
+        width = 640 if len(self._scene.forecasts) < 3 else 840
         return (
             f'<div><iframe class="hmp-player" title="{escape(self._scene.title)}" '
-            'sandbox="allow-scripts" style="width:100%;max-width:640px;height:420px;border:0" '
+            f'sandbox="allow-scripts" style="width:100%;max-width:{width}px;height:420px;border:0" '
             f'srcdoc="{escape(_page(self._scene))}"></iframe></div>'
         )
 
@@ -166,7 +183,11 @@ class Animation:
 
 # %% ../../nbs/internals/motion/player.ipynb #8675efc3
 def animate(
-    motion: Motion, forecast: Motion | None = None, truth: Motion | None = None, *, title: str = ""
+    motion: Motion,
+    forecast: Motion | Mapping[str, Motion] | None = None,
+    truth: Motion | None = None,
+    *,
+    title: str = "",
 ) -> Animation:
     """Play `motion`, then what follows it: the `forecast`, over the `truth` if that is known."""
 
@@ -187,5 +208,11 @@ def animate(
         return upright(part.positions, part.up or up_axis(motion))
 
     known = np.concatenate([poses(motion, "motion"), poses(truth, "truth")])
-    ahead = poses(forecast, "forecast")
-    return Animation(_Scene(known, ahead, len(motion), motion.skeleton, motion.fps, title))
+    named = forecast if isinstance(forecast, Mapping) else {"": forecast}
+    ahead = {str(name): poses(part, "forecast") for name, part in named.items()}
+    if len(lengths := {len(part) for part in ahead.values()}) != 1:
+        raise InputError(
+            f"The forecasts have the lengths {sorted(lengths)}; give one or more of one length."
+        )
+    scene = _Scene(known, ahead, len(motion), motion.skeleton, motion.fps, title, motion.unit)
+    return Animation(scene)
