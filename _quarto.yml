@@ -1,11 +1,14 @@
+# The site's settings. `make docs` builds it; CONTRIBUTING.md says what Quarto itself would do.
 project:
   type: website
   output-dir: _docs
+  render:
+    - nbs/**/*.ipynb
 
 format:
   html:
     theme: litera
-    css: styles.css
+    css: nbs/styles.css
     toc: true
 
 website:
@@ -15,120 +18,151 @@ website:
     search: true
   sidebar:
     style: floating
+    collapse-level: 2
     contents:
-      - index.ipynb
+      - text: Start here
+        href: nbs/index.ipynb
       - section: Motion
         contents:
-          - course/02_skeletons.ipynb
-          - course/03_seeing_motion.ipynb
-          - course/04_kinematics.ipynb
-          - course/05_windows.ipynb
-          - course/06_measuring_error.ipynb
-          - course/07_baselines.ipynb
+          - nbs/course/01_why_forecast.ipynb
+          - nbs/course/02_skeletons.ipynb
+          - nbs/course/03_seeing_motion.ipynb
+          - nbs/course/04_kinematics.ipynb
+          - nbs/course/05_windows.ipynb
+          - nbs/course/06_measuring_error.ipynb
+          - nbs/course/07_baselines.ipynb
       - section: First network
         contents:
-          - course/08_dct.ipynb
-          - course/09_graph_convolution.ipynb
-          - course/11_augmentation.ipynb
-          - course/10_training_loop.ipynb
-          - course/12_trajgcn.ipynb
+          - nbs/course/08_dct.ipynb
+          - nbs/course/09_graph_convolution.ipynb
+          - nbs/course/10_training_loop.ipynb
+          - nbs/course/11_augmentation.ipynb
+          - nbs/course/12_trajgcn.ipynb
       - section: Scales
         contents:
-          - course/13_pooling.ipynb
-          - course/14_graph_unet.ipynb
-          - course/15_msrgcn.ipynb
+          - nbs/course/13_pooling.ipynb
+          - nbs/course/14_graph_unet.ipynb
+          - nbs/course/15_msrgcn.ipynb
       - section: Spectra and parts
         contents:
-          - course/16_scattering.ipynb
-          - course/17_spectrum_aggregation.ipynb
-          - course/18_cross_part_fusion.ipynb
-          - course/19_spgsn.ipynb
+          - nbs/course/16_scattering.ipynb
+          - nbs/course/17_spectrum_aggregation.ipynb
+          - nbs/course/18_cross_part_fusion.ipynb
+          - nbs/course/19_spgsn.ipynb
       - section: Snippets
         contents:
-          - course/20_key_poses.ipynb
-          - course/21_unified_graph.ipynb
-          - course/22_snippet_to_motion.ipynb
+          - nbs/course/20_key_poses.ipynb
+          - nbs/course/21_unified_graph.ipynb
+          - nbs/course/22_snippet_to_motion.ipynb
       - section: Two branches
         contents:
-          - course/23_branches.ipynb
-          - course/24_increments.ipynb
-          - course/25_distillation.ipynb
-          - course/26_stbmp.ipynb
-          - course/27_subgraphs.ipynb
-          - course/28_subgraph_constraints.ipynb
+          - nbs/course/23_branches.ipynb
+          - nbs/course/24_increments.ipynb
+          - nbs/course/25_distillation.ipynb
+          - nbs/course/26_stbmp.ipynb
+          - nbs/course/27_subgraphs.ipynb
+          - nbs/course/28_subgraph_constraints.ipynb
       - section: Beyond the papers
         contents:
-          - course/29_capstone.ipynb
-          - reference/results.ipynb
-          - guides/recordings.ipynb
-          - guides/own_model.ipynb
-          - guides/gpus.ipynb
+          - nbs/course/29_capstone.ipynb
+          - nbs/course/30_more_data.ipynb
+      - section: Guides
+        contents:
+          - nbs/guides/lessons.ipynb
+          - nbs/guides/recordings.ipynb
+          - nbs/guides/own_model.ipynb
+          - nbs/guides/gpus.ipynb
+          - nbs/guides/export.ipynb
       - section: Reference
         contents:
-          - reference/api.ipynb
-          - reference/cli.ipynb
-          - reference/formats.ipynb
-          - reference/limits.ipynb
-          - internals/course.ipynb
+          - nbs/reference/api.ipynb
+          - nbs/reference/layers.ipynb
+          - nbs/reference/cli.ipynb
+          - nbs/reference/formats.ipynb
+          - nbs/reference/designs.ipynb
+          - nbs/reference/results.ipynb
+          - nbs/reference/speed.ipynb
+          - nbs/reference/departures.ipynb
+          - nbs/reference/limits.ipynb
+          - nbs/reference/glossary.ipynb
+          - nbs/reference/bibliography.ipynb
+      - section: Internals
+        contents:
           - section: Motion files
             contents:
-              - internals/io/files.ipynb
-              - internals/io/bvh.ipynb
-              - internals/io/acclaim.ipynb
-              - internals/io/tables.ipynb
-              - internals/io/arrays.ipynb
-              - internals/motion/layouts.ipynb
-              - internals/io/limits.ipynb
-              - internals/io/recording.ipynb
-              - internals/io/clock.ipynb
-              - internals/io/text.ipynb
-              - internals/io/rigged.ipynb
-              - internals/motion/player.ipynb
+              - nbs/internals/io/files.ipynb
+              - nbs/internals/io/bvh.ipynb
+              - nbs/internals/io/acclaim.ipynb
+              - nbs/internals/io/tables.ipynb
+              - nbs/internals/io/arrays.ipynb
+              - nbs/internals/motion/layouts.ipynb
+              - nbs/internals/io/limits.ipynb
+              - nbs/internals/io/recording.ipynb
+              - nbs/internals/io/clock.ipynb
+              - nbs/internals/io/text.ipynb
+              - nbs/internals/io/rigged.ipynb
+              - nbs/internals/motion/player.ipynb
           - section: Any skeleton
             contents:
-              - internals/forecasting.ipynb
-              - internals/trust.ipynb
-              - internals/folders.ipynb
-              - internals/motion/roles.ipynb
-              - internals/motion/carry.ipynb
-              - internals/motion/timing.ipynb
-              - internals/motion/units.ipynb
-              - internals/data/frame.ipynb
-              - internals/data/world.ipynb
+              - nbs/internals/forecasting.ipynb
+              - nbs/internals/trust.ipynb
+              - nbs/internals/folders.ipynb
+              - nbs/internals/motion/roles.ipynb
+              - nbs/internals/motion/carry.ipynb
+              - nbs/internals/motion/timing.ipynb
+              - nbs/internals/motion/units.ipynb
+              - nbs/internals/data/frame.ipynb
+              - nbs/internals/data/world.ipynb
           - section: Data sets
             contents:
-              - internals/data/catalog.ipynb
-              - internals/data/cmu.ipynb
-              - internals/data/download.ipynb
-              - internals/data/h36m.ipynb
-              - internals/data/pw3d.ipynb
-              - internals/data/generated.ipynb
-              - internals/data/dataset.ipynb
-              - internals/motion/rigs.ipynb
-              - internals/data/angles.ipynb
-              - internals/data/pickles.ipynb
+              - nbs/internals/data/catalog.ipynb
+              - nbs/internals/data/cmu.ipynb
+              - nbs/internals/data/cmu_full.ipynb
+              - nbs/internals/data/download.ipynb
+              - nbs/internals/data/h36m.ipynb
+              - nbs/internals/data/pw3d.ipynb
+              - nbs/internals/data/generated.ipynb
+              - nbs/internals/data/moves.ipynb
+              - nbs/internals/data/dataset.ipynb
+              - nbs/internals/data/windows.ipynb
+              - nbs/internals/motion/rigs.ipynb
+              - nbs/internals/data/angles.ipynb
+              - nbs/internals/data/pickles.ipynb
           - section: Models and runs
             contents:
-              - internals/zoo.ipynb
-              - internals/learn/forecaster.ipynb
-              - internals/motion/anatomy.ipynb
-              - internals/layers/activation.ipynb
-              - internals/layers/mixer.ipynb
-              - internals/learn/fit.ipynb
-              - internals/learn/recipe.ipynb
-              - internals/learn/fast.ipynb
-              - internals/learn/processes.ipynb
-              - internals/learn/report.ipynb
-              - internals/learn/checkpoint.ipynb
-              - internals/learn/runs.ipynb
-              - internals/learn/resume.ipynb
-              - internals/learn/export.ipynb
+              - nbs/internals/zoo.ipynb
+              - nbs/internals/learn/forecaster.ipynb
+              - nbs/internals/motion/anatomy.ipynb
+              - nbs/internals/layers/activation.ipynb
+              - nbs/internals/layers/mixer.ipynb
+              - nbs/internals/layers/bones.ipynb
+              - nbs/internals/learn/fit.ipynb
+              - nbs/internals/learn/training.ipynb
+              - nbs/internals/learn/devices.ipynb
+              - nbs/internals/learn/recipe.ipynb
+              - nbs/internals/learn/fast.ipynb
+              - nbs/internals/learn/processes.ipynb
+              - nbs/internals/learn/report.ipynb
+              - nbs/internals/learn/checkpoint.ipynb
+              - nbs/internals/learn/runs.ipynb
+              - nbs/internals/learn/resume.ipynb
+              - nbs/internals/learn/export.ipynb
           - section: Foundations
             contents:
-              - internals/core/errors.ipynb
-              - internals/core/files.ipynb
-              - internals/core/options.ipynb
-              - internals/core/tables.ipynb
-              - internals/measured.ipynb
-              - internals/commands.ipynb
-              - internals/demo.ipynb
+              - nbs/internals/core/errors.ipynb
+              - nbs/internals/core/files.ipynb
+              - nbs/internals/core/options.ipynb
+              - nbs/internals/core/tables.ipynb
+              - nbs/internals/motion/skeleton.ipynb
+              - nbs/internals/measured.ipynb
+              - nbs/internals/cli.ipynb
+              - nbs/internals/commands.ipynb
+              - nbs/internals/demo.ipynb
+          - section: The lessons' tools
+            contents:
+              - nbs/internals/course.ipynb
+              - nbs/internals/motion/pictures.ipynb
+              - nbs/internals/teaching/diagrams.ipynb
+              - nbs/internals/teaching/shapes.ipynb
+              - nbs/internals/teaching/explorers.ipynb
+              - nbs/internals/teaching/reference.ipynb

@@ -7,6 +7,7 @@ import pytest
 from conftest import one_sentence
 
 import hmp_nb as hmp
+from hmp_nb.data import catalog
 
 
 def test_help_does_not_import_torch():
@@ -87,7 +88,7 @@ def test_the_lists(cli, made_up_cmu):
     ],
 )
 def test_a_mistake_is_one_sentence(cli, generated, tmp_path, monkeypatch, command, cause):
-    monkeypatch.setattr("hmp_nb.data.catalog.load_generated", lambda: generated)
+    monkeypatch.setitem(catalog._BUILT_IN, "generated", lambda: generated)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "junk").write_text("not a model")
     status, out, err = cli(*command.split())

@@ -54,9 +54,12 @@ def distance(ours, theirs):
     return ((a - b).norm() / b.norm()).item()
 
 
-@pytest.mark.parametrize("name", NETWORKS)
-def test_the_tuned_layers_equal_the_literal_ones(name):
-    model = network(name).double()
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [(name, {}) for name in NETWORKS] + [("spgsn", {"raw_channel": True, "leaf_norm": True})],
+)
+def test_the_tuned_layers_equal_the_literal_ones(name, options):
+    model = network(name, **options).double()
     plain = literal(model)
     assert any(type(layer).__name__.startswith("Literal") for layer in plain.modules())
     (terms, ours), (expected, theirs) = step(model), step(plain)

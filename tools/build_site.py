@@ -1,48 +1,35 @@
 """Build the site from the notebooks' stored outputs, with no network and no Quarto.
 
-python tools/build_site.py [OUT]
+    python tools/build_site.py [OUT]
+
+HMP_REPOSITORY replaces the repository's address in pyproject.toml. With HMP_SITE_URL, the links in
+the stand-alone notebooks lead to the published site.
 """
 
-import html
 import json
-import re
+import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from latex2mathml.converter import convert
-from nbdev.serve import proc_nbs
-
-ROOT = Path(__file__).parents[1]
-FORMULA = re.compile(r'<span class="math (inline|display)">\\[(\[](.*?)\\[)\]]</span>', re.DOTALL)
-KATEX = re.compile(r"<link[^>]*katex[^>]*>|<script[^>]*katex[^>]*></script>")
+from website.formulas import add_font, with_mathml
+from website.search import improve_search
+from website.stage import ROOT, stage
+from website.standalone import offer, repository, standalone
 
 
-def stage() -> Path:
-    """Notebooks as nbdev prepares them for reading, beside the site's settings."""
-    shutil.rmtree(ROOT / "_proc", ignore_errors=True)
-    staged = Path(proc_nbs(str(ROOT / "nbs"), n_workers=0))
-    shutil.copy(ROOT / "_quarto.yml", staged)
-    for path in staged.rglob("*.ipynb"):
-        notebook = json.loads(path.read_text(encoding="utf-8"))
-        front = notebook["cells"][0]
-        # With nbdev's `output-file`, pages of one name in different folders lose their links.
-        front["source"] = re.sub(r"output-file:.*\n", "", "".join(front["source"]))
-        path.write_text(json.dumps(notebook), encoding="utf-8")
-    return staged
-
-
-def with_mathml(page: str) -> str:
-    """The page with its formulas as MathML, in place of TeX for a script on another host."""
-
-    def formula(found: re.Match[str]) -> str:
-        display = "block" if found[1] == "display" else "inline"
-        mathml = convert(html.unescape(found[2]), display=display)
-        mathml = re.sub(r"<mi>(sin|cos|tanh|exp|log)</mi>", r'<mi class="function">\1</mi>', mathml)
-        return f'<span class="formula {found[1]}">{mathml}</span>'
-
-    return FORMULA.sub(formula, KATEX.sub("", page))
+def add_notebooks(site: Path) -> None:
+    """Write each lesson and guide as a stand-alone notebook, and offer it under its title."""
+    address, site_url = repository(), os.environ.get("HMP_SITE_URL", "")
+    (site / "notebooks").mkdir()
+    for path in [*ROOT.glob("nbs/course/*.ipynb"), *ROOT.glob("nbs/guides/*.ipynb")]:
+        notebook = json.dumps(standalone(path, address, site_url), indent=1)
+        (site / "notebooks" / path.name).write_text(notebook, encoding="utf-8")
+        page = site / path.parent.name / f"{path.stem}.html"
+        before, main, after = page.read_text(encoding="utf-8").partition("<main")
+        after = after.replace("</header>", f"</header>{offer(path.name, address)}", 1)
+        page.write_text(before + main + after, encoding="utf-8")
 
 
 def build(out: Path) -> None:
@@ -50,11 +37,15 @@ def build(out: Path) -> None:
     staged, smalldocs = stage(), Path(sys.executable).parent / "smalldocs"
     for command in ("check", "render"):
         subprocess.run([smalldocs, command, staged], check=True)
-    for path in (staged / "_docs").rglob("*.html"):
+    site = staged / "_docs"
+    for path in site.rglob("*.html"):
         path.write_text(with_mathml(path.read_text(encoding="utf-8")), encoding="utf-8")
+    add_font(site)
+    improve_search(site)
+    add_notebooks(site)
     if out == ROOT / "_docs":
         shutil.rmtree(out, ignore_errors=True)
-    shutil.copytree(staged / "_docs", out)
+    shutil.copytree(site, out)
     print(f"The site is in {out}; open index.html.")
 
 

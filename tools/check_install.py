@@ -2,9 +2,11 @@
 
     python tools/check_install.py
 
-Each install is a new environment, with the package's own dependencies and nothing else.
+Each install is a new environment. The wheel gets the package's own dependencies and nothing else.
+Git is installed by a lesson's install cell, beside a torch that must stay; the lesson then runs.
 """
 
+import json
 import os
 import re
 import shutil
@@ -13,6 +15,8 @@ import sys
 import venv
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from website.standalone import standalone
 
 ROOT = Path(__file__).parents[1]
 SOURCES = ["hmp_nb", "pyproject.toml", "README.md", "LICENSE", ".gitignore"]
@@ -27,7 +31,7 @@ hmp.write_motion(generate_stroll(2), "my_take.trc")
 def run(folder: Path, *command: str | Path) -> str:
     """The output of a command that must succeed, with no data on disk."""
     env = {k: v for k, v in os.environ.items() if k != "PYTHONPATH" and not k.startswith("GIT_")}
-    env["HMP_DATA"] = str(folder / "no-data")
+    env |= {"HMP_DATA": str(folder / "no-data"), "HMP_OFFLINE": "1", "HMP_PROFILE": "smoke"}
     done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"Failed: {' '.join(map(str, command))}\n{done.stdout}{done.stderr}")
@@ -53,16 +57,34 @@ def repository(folder: Path) -> Path:
     return folder
 
 
-def check(folder: Path, source: str | Path) -> None:
+def environment(folder: Path, package: str | Path) -> Path:
+    """The Python of a new environment that has `package`."""
     venv.create(folder / "env", with_pip=True)
+    python = folder / "env" / "bin" / "python"
+    pinned = ["-c", ROOT / "constraints.txt"]
+    run(folder, python, "-m", "pip", "install", "--no-compile", *pinned, package)
+    return python
+
+
+def install_by_lesson(folder: Path, source: Path) -> None:
+    """Run a stand-alone lesson, from its install cell on, where there is only torch."""
+    python = environment(folder, "torch")
+    (record,) = folder.glob("env/lib/*/site-packages/torch-*.dist-info/RECORD")
+    written = record.stat().st_mtime_ns
+    notebook = standalone(ROOT / "nbs" / "course" / "12_trajgcn.ipynb", source.as_uri())
+    cells = [cell["source"] for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    (folder / "lesson.py").write_text(f"for cell in {json.dumps(cells)}:\n    exec(cell)\n")
+    run(folder, python, "lesson.py")
+    if not record.exists() or record.stat().st_mtime_ns != written:
+        sys.exit("The install cell replaced the torch that was there.")
+
+
+def check(folder: Path) -> None:
+    """Use the package that is installed in the folder's environment."""
     python, hmp = (folder / "env" / "bin" / name for name in ("python", "hmp"))
-    pip = [python, "-m", "pip"]
-    run(folder, *pip, "install", "--no-compile", "-c", ROOT / "constraints.txt", source)
-    installed = {
-        line.split("==")[0].lower() for line in run(folder, *pip, "list", "--format=freeze").split()
-    }
-    if extra := installed & NOTEBOOK_TOOLS:
-        sys.exit(f"Installing {source} brought {', '.join(extra)} with it.")
+    listed = run(folder, python, "-m", "pip", "list", "--format=freeze")
+    if extra := {line.split("==")[0].lower() for line in listed.split()} & NOTEBOOK_TOOLS:
+        sys.exit(f"The install brought {', '.join(extra)} with it.")
     run(folder, python, "-c", TAKE)
     run(folder, hmp, "demo", "--steps", "5")
     run(folder, hmp, "predict", "my_take.trc", "--out", "forecast.html")
@@ -79,6 +101,9 @@ if __name__ == "__main__":
         scratch = Path(name)
         source = repository(scratch / "source")
         run(scratch, sys.executable, "-m", "pip", "wheel", "--no-deps", source)
-        for kind, origin in [("wheel", *scratch.glob("*.whl")), ("git", f"git+{source.as_uri()}")]:
-            check(scratch / kind, origin)
-            print(f"From {kind}: hmp demo, hmp predict and the README's examples ran.", flush=True)
+        environment(scratch / "wheel", *scratch.glob("*.whl"))
+        check(scratch / "wheel")
+        print("From a wheel: hmp demo, hmp predict and the README's examples ran.", flush=True)
+        install_by_lesson(scratch / "git", source)
+        check(scratch / "git")
+        print("From git, by a lesson's install cell: the lesson ran, and so did the same.")

@@ -3,7 +3,7 @@ on:
   push:
     branches: [main]
 permissions:
-  contents: read
+  contents: write  # for the branch that Colab opens the notebooks from
   pages: write
   id-token: write
 concurrency:
@@ -20,7 +20,24 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      - id: pages
+        uses: actions/configure-pages@v5
+      - run: make setup
+      - name: Fetch CMU, so that the front page plays a real recording
+        run: .venv/bin/hmp data download cmu
+        continue-on-error: true
       - run: make docs
+        env:
+          HMP_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
+          HMP_SITE_URL: ${{ steps.pages.outputs.base_url }}
+      - name: Put the stand-alone notebooks on the branch "notebooks"
+        env:
+          GIT_INDEX_FILE: ${{ runner.temp }}/index
+        run: |
+          git --work-tree=_docs/notebooks add --all
+          who=(-c user.name=github-actions -c user.email=github-actions@users.noreply.github.com)
+          commit=$(git "${who[@]}" commit-tree "$(git write-tree)" -m "Stand-alone notebooks")
+          git push --force origin "$commit:refs/heads/notebooks"
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _docs

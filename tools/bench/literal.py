@@ -76,11 +76,17 @@ class LiteralUnified(nn.Module):
 class LiteralScattering(Literal):
     """The tree a branch at a time and the scores a leaf at a time, for the body and each part."""
 
-    def scatter(self, x: Tensor, adjacency: Tensor) -> Tensor:
+    def scatter(self, x: Tensor, part: int) -> Tensor:
+        adjacency, raw = self.layer.graphs[part], self.layer.raw
         tree, scores, leaves = self.layer.tree, self.layer.scores, [x]
         for bank, weights in zip(tree.banks, tree.weights, strict=True):
             pairs = list(zip(bank(diffusion(adjacency)), weights, strict=True))
             leaves = [(h @ (parent @ w)).tanh() for parent in leaves for h, w in pairs]
+        if raw is not None:
+            leaves.append(raw(adjacency @ x).tanh())
+        if self.layer.norms:
+            stack = torch.stack(leaves)
+            leaves = list(self.layer.norms[part](stack.flatten(0, 2)).view(stack.shape))
         if not isinstance(scores, SpectrumScores):
             raise NotImplementedError("Only the paper's own aggregation has a literal form.")
         whole = scores.whole(sum(leaves) / len(leaves)).relu()
@@ -94,9 +100,9 @@ class LiteralScattering(Literal):
 
     def forward(self, x: Tensor) -> Tensor:
         block = self.layer
-        body = self.scatter(x, block.graphs[0])
+        body = self.scatter(x, 0)
         if block.parts is not None:
-            halves = [self.scatter(h, block.graphs[n]) for n, h in enumerate(block.parts(x), 1)]
+            halves = [self.scatter(h, n) for n, h in enumerate(block.parts(x), 1)]
             body = body + block.parts.join(*(block.fusion(*halves) if block.fusion else halves))
         return x + block.activation(block.dense(body))
 
