@@ -25,6 +25,7 @@ class FilterBank(nn.Module):
             terms += [(k, j, {k - 1: 1.0, k: -1.0}.get(j, 0.0)) for j in range(1, k + 1)]
         self.bands = order + 1
         self.coefficients = nn.Parameter(torch.tensor([value for _, _, value in terms]))
+        # Row n of `slots` puts coefficient n in its place in the table of filters by powers.
         places = torch.tensor([k * self.bands + j for k, j, _ in terms])
         self.register_buffer("slots", torch.eye(self.bands**2)[places], persistent=False)
 
@@ -48,7 +49,8 @@ class ScatteringTree(nn.Module):
     def __init__(self, features: int, order: int = 2, depth: int = 2) -> None:
         super().__init__()
         self.banks = nn.ModuleList(FilterBank(order) for _ in range(depth))
-        weights = torch.randn(depth, order + 1, features, features) * 1.5 / features**0.5
+        gain = 1.5  # above 1, since every filter shrinks what it is given
+        weights = torch.randn(depth, order + 1, features, features) * gain / features**0.5
         self.weights = nn.Parameter(weights)
 
     def forward(self, x: Tensor, adjacency: Tensor) -> Tensor:
