@@ -33,14 +33,14 @@ class SpectrumScores(nn.Module):
 
 # %% ../../nbs/course/17_spectrum_aggregation.ipynb #203e0a0f
 class EqualScores(nn.Module):
-    """The same weight for every leaf."""
+    """The same weight for every leaf: (leaves, batch)."""
 
     def forward(self, leaves: Tensor) -> Tensor:
         return torch.ones_like(leaves[:, 0, :, 0]) / leaves.shape[0]
 
 
 class AttentionScores(nn.Module):
-    """The weights of the mean over leaves, after the leaves have attended to each other."""
+    """The weights (leaves, batch) of the mean over leaves that have attended to each other."""
 
     def forward(self, leaves: Tensor) -> Tensor:
         flat = leaves.permute(2, 0, 1, 3).flatten(2)
@@ -48,5 +48,5 @@ class AttentionScores(nn.Module):
 
 
 def aggregate(leaves: Tensor, scores: Tensor) -> Tensor:
-    """The weighted sum of the leaves: (batch, nodes, features)."""
+    """Leaves (leaves, nodes, batch, features), weighted and summed: (batch, nodes, features)."""
     return (leaves * scores[:, None, :, None]).sum(dim=0).transpose(0, 1)
