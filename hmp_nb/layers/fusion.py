@@ -17,8 +17,8 @@ from ..core.errors import InputError
 class Parts(nn.Module):
     """Splits the nodes of (batch, nodes, features) in two, and puts them back in order."""
 
-    order: Tensor
-    back: Tensor
+    order: Tensor  # the first part's nodes, then the second's
+    back: Tensor  # where each node stands in `order`
 
     def __init__(self, joints: int, first: Sequence[int], nodes_per_joint: int = 1) -> None:
         super().__init__()
@@ -42,6 +42,7 @@ class Parts(nn.Module):
         return list(x.index_select(1, self.order).split(self.sizes, dim=1))
 
     def join(self, first: Tensor, second: Tensor) -> Tensor:
+        """The two parts as one body again: (batch, nodes, features)."""
         return torch.cat([first, second], dim=1).index_select(1, self.back)
 
 # %% ../../nbs/course/18_cross_part_fusion.ipynb #993795ec
