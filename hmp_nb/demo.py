@@ -7,39 +7,58 @@ __all__ = ['run_demo']
 
 # %% ../nbs/internals/demo.ipynb #ab4d0a93
 import sys
-from dataclasses import replace
+from collections.abc import Mapping
 from pathlib import Path
 
 from .core.files import StrPath
+from .core.tables import Table
+from .course import play_forecasts
 from .data.catalog import default_dataset
+from .data.dataset import Dataset
 from .learn.fit import fit
-from .learn.forecaster import forecast_at
-from .learn.report import compare, evaluate
-from .motion.player import animate, animation_writer
+from .learn.forecaster import Forecaster
+from .learn.report import evaluate
+from .motion.player import animation_writer
 from .zoo import create_model, load_model
 
 # %% ../nbs/internals/demo.ipynb #ca3c5e9c
+_NEXT = """What to try next:
+  make lab                                      the course, from lesson 1 (in a checkout)
+  hmp predict my_take.bvh --out forecast.html   a forecast of your own recording
+  hmp data download cmu                         real recordings for the demo and the lessons"""
+
+
+def _errors(models: Mapping[str, Forecaster], data: Dataset) -> Table:
+    """Each model's test error at three times ahead, and as a mean over all future frames."""
+    frames = [4, 10, data.protocol.horizon]
+    rows: list[list[object]] = [["", *(f"{1000 * f / data.fps:.0f} ms" for f in frames), "mean"]]
+    for name, model in models.items():
+        curve = evaluate(model, data).curve().tolist()
+        errors = [*(curve[frame - 1] for frame in frames), sum(curve) / len(curve)]
+        rows.append([name, *(round(error) for error in errors)])
+    title = f"Distance from the true joints on test clips, in {data.unit}; lower is better"
+    return Table(title, rows, data.notes)
+
+# %% ../nbs/internals/demo.ipynb #f26874d6
 def run_demo(out: StrPath, steps: int, root: StrPath | None = None) -> Path:
     """Print the table of errors, and write the animation to `out`."""
     animation_writer(out)
     data = default_dataset(root)
     clips = data.clips("test")
     source = "real CMU recordings" if data.name == "cmu" else "generated motion"
-    hint = "" if data.name == "cmu" else " (`hmp data download cmu` fetches real recordings)"
-    print(f"Training a small Traj-GCN on {source}{hint}.", file=sys.stderr)
+    print(f"Training a small Traj-GCN on {source}.", file=sys.stderr)
 
-    names = ["zero-velocity", "constant-velocity", "linear"]
-    models = [create_model(name, data.skeleton) for name in names]
-    models.append(create_model("trajgcn", data.skeleton, dropout=0))  # too short a run to overfit
-    for model in models[2:]:
+    linear = create_model("linear", data.skeleton)
+    network = create_model("trajgcn", data.skeleton, dropout=0)  # too short a run to overfit
+    for model in (linear, network):
         fit(model, data, steps)
-    network = load_model("capstone-cmu")
-    reports = [evaluate(model, data) for model in models]
-    print(compare([*reports, replace(evaluate(network, data), model="capstone-cmu, shipped")]))
+    still = {"zero-velocity": create_model("zero-velocity", data.skeleton)}
+    networks = {"trajgcn, just trained": network, "capstone, shipped": load_model("capstone-cmu")}
+    print(_errors(still | {"linear": linear} | networks, data))
 
     clip = next((clip for clip in clips if clip.action == "running"), clips[0])
     at = (len(clip.motion) + network.history - network.horizon) // 2
-    title = f"The shipped capstone on {source}: {clip.action}, a test clip"
-    path = animate(*forecast_at(network, clip.motion, at), title=title).save(out)
-    print(f"\nWrote {path}: open it to see the forecast against the truth.")
+    title = f"What happens next? Three forecasts of {clip.action}, on {source}"
+    path = play_forecasts(still | networks, clip.motion, at, title).save(out)
+    print(f"\nWrote {path}: open it to see the forecasts against the truth.\n\n{_NEXT}")
     return path

@@ -108,7 +108,7 @@ def own_files(name: StrPath) -> Path | None:
 def load_dataset(
     name: StrPath, root: StrPath | None = None, *, windows: int | None = None, **reading: Any
 ) -> Dataset:
-    """Load "cmu", "h36m", "3dpw", "generated", or a folder with the options of `read_motion`."""
+    """Load a data set by its name, such as "cmu", or a folder with `read_motion`'s options."""
     if windows is not None and name != "h36m":
         raise InputError(f"Only h36m has fixed test windows; leave out `windows` for {name}.")
     if folder := own_files(name):

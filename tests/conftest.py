@@ -1,5 +1,6 @@
 import json
 import os
+from multiprocessing import get_context
 from pathlib import Path
 
 import matplotlib
@@ -16,6 +17,13 @@ matplotlib.use("Agg")
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
 
+LESSONS = [path for path in NOTEBOOKS if path.parent.name == "course"]
+GUIDES = [path for path in NOTEBOOKS if path.parent.name == "guides"]
+os.environ["HMP_OFFLINE"] = "1"  # it still allows the tests' own servers on loopback
+
+FORKS = get_context("forkserver")  # new processes, without waiting for torch each time
+FORKS.set_forkserver_preload(["torch._dynamo", "matplotlib.pyplot", "hmp_nb.course"])
+
 # A body that no table in the package knows.
 SEVENTEEN = hmp.Skeleton(
     [
@@ -29,6 +37,13 @@ SEVENTEEN = hmp.Skeleton(
 
 def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def in_a_new_process(function, *args):
+    """Call a function that changes its process for good, and fail if it raises."""
+    (process := FORKS.Process(target=function, args=args)).start()
+    process.join()
+    assert process.exitcode == 0
 
 
 def write_angles(path, rows, width=117, seed=0):
@@ -70,6 +85,13 @@ def cmu_folder():
 @pytest.fixture(scope="session")
 def cmu(cmu_folder):
     return hmp.load_dataset("cmu", cmu_folder)
+
+
+@pytest.fixture(scope="session")
+def cmu_full():
+    if not find_data("cmu-full"):
+        pytest.skip("needs the full CMU database; set HMP_DATA")
+    return hmp.load_dataset("cmu-full")
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 import torch
+from conftest import refusal
 from safetensors.torch import load_file
 
 import hmp_nb as hmp
@@ -74,6 +75,14 @@ def test_the_processes_share_a_batch_agree_and_resume(generated, tmp_path):
         return first
 
     torch.testing.assert_close(weights("whole"), weights("resumed"), rtol=0, atol=0)
+    # Weights that blow up are put back as they are in a lone process.
+    lone = hmp.create_model("trajgcn", generated.skeleton, width=8, blocks=1)
+    assert refusal(fit, lone, generated, lr=1e12) == seen[0]["blown"] == seen[1]["blown"]
+    blown = load_file(tmp_path / "blown0.safetensors")
+    for name, kept in lone.named_parameters():
+        assert blown[name].abs().max() <= 2 * kept.abs().max()
+    lone.load_state_dict(blown)
+    assert lone.train()(generated.windows("test")[:4][0]).isfinite().all()
     # With no batch normalisation and no dropout, two shares must add up to the whole batch.
     alone = Ramp.create(generated.skeleton)
     log = fit(alone, generated, clip=0).log

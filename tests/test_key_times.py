@@ -1,12 +1,20 @@
-"""The per-sample key times of Snippet-to-Motion."""
+"""The key times of Snippet-to-Motion."""
 
 import numpy as np
 import torch
 
 import hmp_nb as hmp
-from hmp_nb.layers.snippets import SampleTimes
+from hmp_nb.layers.snippets import SampleTimes, key_times
 
 PAIR = hmp.Skeleton(["hip", "knee"], [-1, 0])
+
+
+def test_rounds_split_every_snippet_where_the_greedy_rule_splits_only_the_worst():
+    path = np.interp(range(25), [0, 3, 6, 12, 18, 24], [0, 60, 20, 200, 101, 0])
+    motion = torch.tensor(path).float()[None, :, None, None].expand(-1, -1, 2, 3)
+    assert key_times(motion, 4).tolist() == [[0, 3, 6, 12, 24]]
+    assert key_times(motion, 4, in_rounds=True).tolist() == [[0, 6, 12, 18, 24]]
+    assert key_times(motion, 24, in_rounds=True).tolist() == [list(range(25))]
 
 
 def test_the_times_stay_in_order_and_inside_the_horizon_whatever_the_weights():

@@ -1,35 +1,66 @@
-"""Every notebook runs with no data on disk, and so do the answers to its exercises."""
+"""Every notebook runs alone with no data on disk, and so do the answers to its exercises."""
 
 import json
 import os
 import re
 import sys
-from multiprocessing import get_context
 
+import pretend_device
 import pytest
-from conftest import NOTEBOOKS
+from conftest import GUIDES, LESSONS, NOTEBOOKS, ROOT, in_a_new_process
+from website.standalone import standalone
 
-CONTEXT = get_context("forkserver")  # a process each, without waiting for torch each time
-CONTEXT.set_forkserver_preload(["torch._dynamo", "matplotlib.pyplot", "hmp_nb.course"])
+import hmp_nb as hmp
+from hmp_nb.teaching.reference import _entry
 
 
-def run(path, empty):
-    os.environ.update(HMP_PROFILE="smoke", HMP_DATA=str(empty))
-    os.chdir(path.parent)
-    names = vars(sys.modules["__main__"])
-    for cell in json.loads(path.read_text())["cells"]:
+def python_of(path):
+    """A notebook's code and answers, in order; of a lesson or guide, as the site offers it."""
+    alone = path in LESSONS + GUIDES
+    for cell in (standalone(path, "") if alone else json.loads(path.read_text()))["cells"]:
         text = "".join(cell["source"])
-        answers = re.findall(r"```python\n(.*?)```", text, re.DOTALL) * ('title="Answer"' in text)
-        for source in [text] if cell["cell_type"] == "code" else answers:
-            try:
-                exec(source, names)
-            except BaseException:
-                print(source, file=sys.stderr)
-                raise
+        if cell["cell_type"] == "code":
+            yield text
+        elif re.search('title="Answer"|<summary>Answer', text):
+            yield from re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+
+
+def run(path, empty, on_gpu):
+    os.environ.update(HMP_PROFILE="smoke", HMP_DATA=str(empty))
+    os.chdir(empty)
+    if on_gpu:
+        pretend_device.install()
+    names = vars(sys.modules["__main__"])
+    for source in python_of(path):
+        try:
+            exec(source, names)
+        except BaseException:
+            print(source, file=sys.stderr)
+            raise
+    if on_gpu:
+        assert any("backward" in op for op in pretend_device.USED), "it trained on the CPU"
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_a_notebook_and_its_answers_run_without_cmu(path, tmp_path):
-    (process := CONTEXT.Process(target=run, args=(path, tmp_path))).start()
-    process.join()
-    assert process.exitcode == 0
+def test_a_notebook_and_its_answers_run_alone_and_train_on_the_gpu(path, tmp_path):
+    trains = path in LESSONS + GUIDES and re.search(
+        r"(profile|hmp)\.fit\(", "".join(python_of(path))
+    )
+    in_a_new_process(run, path, tmp_path, bool(trains))
+
+
+@pytest.mark.parametrize("page", ["api", "layers"])
+def test_the_stored_reference_is_that_of_the_present_code(page):
+    cells = json.loads((ROOT / f"nbs/reference/{page}.ipynb").read_text())["cells"]
+    first, *others = (cell for cell in cells if cell["cell_type"] == "code")
+    exec("".join(first["source"]), names := {"_entry": _entry})
+    entries = [cell for cell in others if "_entry(" in "".join(cell["source"])]
+    assert entries
+    for cell in entries:
+        stored = "".join(cell["outputs"][0]["data"]["text/markdown"])
+        assert eval("".join(cell["source"]), names).text == stored
+
+
+def test_the_reference_has_every_public_name():
+    page = (ROOT / "nbs/reference/api.ipynb").read_text()
+    assert [name for name in hmp.__all__ if f"### {name}" not in page] == []

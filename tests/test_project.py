@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from conftest import NOTEBOOKS, ROOT
+from conftest import GUIDES, LESSONS, NOTEBOOKS, ROOT
 
 import hmp_nb as hmp
 from hmp_nb.measured import read_results
@@ -21,6 +21,7 @@ MAY_IMPORT = {
     "layers": {"core", "motion"},
     "learn": {"core", "motion", "data"},
     "models": {"core", "motion", "layers", "learn"},
+    "teaching": {"core", "motion", "learn"},
 }
 
 
@@ -55,7 +56,7 @@ def test_the_readme_has_the_measured_scores():
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_stored_outputs_are_fit_to_publish(path):
     assert path.stat().st_size < 1_000_000
-    assert f"- {path.relative_to(ROOT / 'nbs').as_posix()}\n" in (ROOT / "_quarto.yml").read_text()
+    assert f" {path.relative_to(ROOT).as_posix()}\n" in (ROOT / "_quarto.yml").read_text()
     cells = json.loads(path.read_text())["cells"]
     # nbdev drops whatever else is in the title's cell from the site.
     assert re.fullmatch(r"# .+\n\n> .+", "".join(cells[0]["source"]))
@@ -67,7 +68,35 @@ def test_stored_outputs_are_fit_to_publish(path):
         assert not re.search(r"(?<![\w.])/\w+/\w+", text), "a local path"
         assert "Profile: smoke" not in text and "no CMU on disk" not in text
         # A player holds the coordinates that it shows, and recordings are not ours to pass on.
-        assert not text.startswith("Animation(") or "generated" in text.lower()
+        assert not text.startswith(("Animation(", "Explorer(")) or "generated" in text.lower()
+
+
+@pytest.mark.parametrize("path", LESSONS + GUIDES, ids=lambda path: path.stem)
+def test_a_reader_sees_every_cell_and_a_caption_for_every_figure(path):
+    for cell in json.loads(path.read_text())["cells"]:
+        source = "".join(cell["source"])
+        assert not re.search(r"^#\| (hide|export|echo: false)$", source, re.MULTILINE)
+        if re.search("image/png|<iframe", json.dumps(cell.get("outputs", []))):
+            assert "#| fig-cap: " in source and "#| fig-alt: " in source, source
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_ends_with_a_summary_exercises_and_listed_references(path):
+    text = "\n".join("".join(cell["source"]) for cell in json.loads(path.read_text())["cells"])
+    assert re.findall(r"^## (.*)", text, re.MULTILINE)[-3:] == [
+        "Summary",
+        "Exercises",
+        "References",
+    ]
+    links = re.findall(r"\]\((http[^)]*)\)", text.split("## References")[1])
+    bibliography = (ROOT / "nbs/reference/bibliography.ipynb").read_text()
+    assert links and [link for link in links if link not in bibliography] == []
+
+
+def test_the_links_in_the_readme_and_contributing_lead_to_files():
+    for name in ["README.md", "CONTRIBUTING.md"]:
+        links = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / name).read_text())
+        assert links and [link for link in links if not (ROOT / link).exists()] == []
 
 
 def test_the_export_check_sees_an_edited_and_an_orphaned_module(tmp_path):

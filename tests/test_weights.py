@@ -13,8 +13,9 @@ NETWORKS = ["trajgcn", "msrgcn", "spgsn", "s2m", "stbmp", "stms", "capstone"]
 
 def test_every_file_is_listed_and_all_are_small(cli):
     files = list(WEIGHTS.glob("*.safetensors"))
-    assert {file.stem for file in files} == {"general", *(f"{name}-cmu" for name in NETWORKS)}
-    assert sum(file.stat().st_size for file in files) < 10_000_000
+    names = {"general", "capstone-cmu-full", *(f"{name}-cmu" for name in NETWORKS)}
+    assert {file.stem for file in files} == names
+    assert sum(file.stat().st_size for file in files) < 12_000_000
     lines = {line.split()[0]: line for line in cli("models")[1].splitlines() if line}
     for file in files:
         assert f"{shipped_models()[file.stem]['score']:.2f}" in lines[file.stem]
@@ -29,6 +30,14 @@ def test_a_shipped_model_is_seed_0_and_keeps_its_score(cmu, name):
     runs = read_results("capstone" if name == "capstone" else "small")["runs"]
     (run,) = (run for run in runs if (run["variant"], run["seed"]) == (name, 0))
     assert score == pytest.approx(run["score"], abs=0.05)
+
+
+def test_the_capstone_of_cmu_full_keeps_its_score_on_subjects_that_it_never_saw(cmu_full):
+    model = hmp.load_model("capstone-cmu-full")
+    (run,) = model.runs
+    assert set(run["actions"]) == {clip.action for clip in cmu_full.clips("train")}
+    score = hmp.evaluate(model, cmu_full, "validation").score
+    assert score == pytest.approx(shipped_models()["capstone-cmu-full"]["score"], abs=0.005)
 
 
 def test_half_precision_halves_the_file_and_refuses_what_it_cannot_hold(generated, tmp_path):

@@ -52,6 +52,12 @@ def main():
         seen["refusal"] = str(error)
     fit(models["resumed"], data, out="run", resume=True)
 
+    models["blown"] = hmp.create_model("trajgcn", data.skeleton, width=8, blocks=1)
+    try:
+        fit(models["blown"], data, lr=1e12)
+    except hmp.InputError as error:
+        seen["blown"] = str(error)
+
     for name, model in models.items():
         save_file(model.state_dict(), f"{name}{rank}.safetensors")
     Path(f"seen{rank}.json").write_text(json.dumps(seen))
