@@ -30,27 +30,32 @@ from ..motion.skeleton import Skeleton
 # %% ../../nbs/course/19_spgsn.ipynb #ed009ead
 @dataclass(frozen=True)
 class SPGSNConfig:
-    width: int = 48
-    blocks: int = 3
-    dropout: float = 0.0
-    nodes: Literal["joints", "coordinates"] = "joints"
+    """The options of SPGSN."""
+
+    width: int = 48  # the features of a node
+    blocks: int = 3  # how many scattering blocks
+    dropout: float = 0.0  # the share of features dropped in training
+    nodes: Literal["joints", "coordinates"] = "joints"  # what a node of the graph stands for
     order: int = 2  # K: there are K + 1 filters
     depth: int = 2  # L: the layers of the scattering tree
-    parts: Literal["upper-lower", "left-right", "whole"] = "upper-lower"
+    parts: Literal["upper-lower", "left-right", "whole"] = "upper-lower"  # how to divide the body
     first_part: tuple[int, ...] | None = None  # its joints; the lower or left ones if not given
-    fusion: bool = True
-    aggregation: Literal["spectrum", "mean", "attention"] = "spectrum"
-    skip: bool = True
+    fusion: bool = True  # whether the two parts exchange features
+    aggregation: Literal["spectrum", "mean", "attention"] = "spectrum"  # how leaves are merged
+    skip: bool = True  # add the output to the padded history, or else to the mean pose
     mixing: Literal["dense", "graph"] = "dense"  # the block's last layer: X W, or A X W
     raw_channel: bool = False  # one more leaf, on the adjacency itself
     leaf_norm: bool = False  # batch normalisation of the leaves before they are aggregated
     coefficients: int | None = None  # keep at most this many of the DCT's
 
 # %% ../../nbs/course/19_spgsn.ipynb #edf31c6a
-class ScatteringBlock(nn.Module):
-    """Scatters the body and its parts, fuses them, and adds the result to its input."""
+_GRAPH_SIZE, _GRAPH_NOISE = 0.05, 0.1  # a bone's first weight, and the noise relative to it
 
-    hot = True
+
+class ScatteringBlock(nn.Module):
+    """Scatters and fuses (batch, nodes, features), and adds the result to its input."""
+
+    hot = True  # worth compiling in a long run
 
     def __init__(self, graph: Tensor, parts: Parts | None, config: SPGSNConfig) -> None:
         super().__init__()
@@ -58,7 +63,9 @@ class ScatteringBlock(nn.Module):
         graphs = [graph]
         if parts is not None:
             graphs += [graph[nodes][:, nodes] for nodes in parts.order.split(parts.sizes)]
-        self.graphs = nn.ParameterList(0.05 * (g + 0.1 * torch.randn_like(g)) for g in graphs)
+        self.graphs = nn.ParameterList(
+            _GRAPH_SIZE * (g + _GRAPH_NOISE * torch.randn_like(g)) for g in graphs
+        )
         self.tree = ScatteringTree(width, config.order, config.depth)
         plain = EqualScores if config.aggregation == "mean" else AttentionScores
         self.scores = SpectrumScores(width) if config.aggregation == "spectrum" else plain()
@@ -98,13 +105,15 @@ class SPGSN(Forecaster):
     """Graph scattering on the body and its parts (Li et al. 2022)."""
 
     sizes: ClassVar[Mapping[str, Size]] = {
-        "small": Size(SPGSNConfig(64, dropout=0.1, mixing="graph"), Recipe(steps=4000, lr=0.015)),
+        "small": Size(
+            SPGSNConfig(width=64, dropout=0.1, mixing="graph"), Recipe(steps=4000, lr=0.015)
+        ),
         "paper": Size(
             SPGSNConfig(
-                256,
-                10,
-                0.5,
-                "coordinates",
+                width=256,
+                blocks=10,
+                dropout=0.5,
+                nodes="coordinates",
                 mixing="graph",
                 raw_channel=True,
                 leaf_norm=True,
@@ -119,11 +128,10 @@ class SPGSN(Forecaster):
         if config.parts != "whole":
             choose = lower_body if config.parts == "upper-lower" else left_body
             first = choose(skeleton) if config.first_part is None else config.first_part
-            config, parts = (
-                replace(config, first_part=first),
-                Parts(len(skeleton), first, per_joint),
-            )
+            config = replace(config, first_part=first)
+            parts = Parts(len(skeleton), first, per_joint)
         super().__init__(skeleton, history, horizon, config)
+        # With coordinates as nodes, a bone links x to x, y to y and z to z.
         graph = torch.kron(torch.tensor(skeleton.adjacency()), torch.eye(per_joint))
         frames = history + horizon
         self.dct = DCT(frames, min(config.coefficients or frames, frames))
