@@ -3,7 +3,7 @@ project:
   type: website
   output-dir: _docs
   render:
-    - nbs/**/*.ipynb
+    - "nbs/**/*.ipynb"
 
 format:
   html:

@@ -121,14 +121,18 @@ def trained(name: str, variant: str, seed: int) -> tuple[Forecaster, Run]:
     return model, run
 
 
+def errors_of(model: Forecaster, name: str) -> dict[str, Any]:
+    """The model's score and its errors by action, on the study's split."""
+    report = hmp.evaluate(model, data_of(name), STUDIES[name]["split"])
+    errors = {action: [round(e, 4) for e in row] for action, row in report.actions.items()}
+    return {"score": report.score and round(report.score, 3), "actions": errors}
+
+
 def scored(model: Forecaster, name: str, folder: Path) -> dict[str, Any]:
     """The model's score and errors, kept in its run's folder for the studies that share it."""
     path = folder / f"{STUDIES[name]['split']}.json"
     if not path.exists():
-        report = hmp.evaluate(model, data_of(name), STUDIES[name]["split"])
-        errors = {action: [round(e, 4) for e in row] for action, row in report.actions.items()}
-        score = report.score and round(report.score, 3)
-        write_file(path, json.dumps({"score": score, "actions": errors}))
+        write_file(path, json.dumps(errors_of(model, name)))
     return json.loads(path.read_text())
 
 
@@ -153,6 +157,13 @@ def measure(name: str, variant: str, seed: int) -> dict[str, Any]:
             lambda rounded: hmp.evaluate(rounded, data, study["split"]).score,
         )
     return run | described(name, variant) | {"actions": result["actions"]}
+
+
+def measure_shipped(name: str, variant: str, seed: int) -> dict[str, Any]:
+    """Score the package's weights of a variant, without training it again."""
+    model, about = hmp.load_model(f"{variant}-{data_of(name).name}"), described(name, variant)
+    run = {"variant": variant, "seed": seed, "parameters": count_parameters(model)}
+    return run | {"steps": about["recipe"]["steps"]} | about | errors_of(model, name)
 
 
 def store(name: str, run: dict[str, Any]) -> None:
@@ -192,7 +203,8 @@ def main() -> None:
         for seed in args.seed or study["seeds"]:
             for variant in args.variant or study["variants"]:
                 lookup(variant, study["variants"], "variant")
-                store(name, run := measure(name, variant, seed))
+                run = (measure_shipped if study.get("shipped") else measure)(name, variant, seed)
+                store(name, run)
                 print(f"{name}: {variant}, seed {seed}: {run['score']}", flush=True)
 
 
