@@ -60,7 +60,8 @@ class Profile:
     def fit(self, model: Forecaster, data: Dataset, share: float = 1, **options: Any) -> Run:
         """`hmp.fit` for a `share` of the profile's steps; a whole run has a bar and resumes."""
         whole = self.steps is None and model.sizes[model.size].recipe is not None
-        settings = {"steps": self.share(share), "validate": self.split == "validation"} | options
+        validate = self.split == "validation"
+        settings: dict[str, Any] = {"steps": self.share(share), "validate": validate} | options
         if whole and ARCHITECTURES.get(model.name) is type(model):
             folder = _run_folder(model, data, settings)
             print(

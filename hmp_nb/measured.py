@@ -125,7 +125,7 @@ def study_table(name: str, variants: Sequence[str] = (), every_frame: bool = Fal
     study = read_results(name)
     frames = study["frames"] if every_frame else [study["frames"][0], study["frames"][-1]]
     heads = ["variant", "parameters", *(f"frame {frame}" for frame in frames), "score", "range"]
-    rows: list[list[object]] = [heads]
+    rows: list[list[object]] = [[*heads]]
     for variant in variants or dict.fromkeys(run["variant"] for run in study["runs"]):
         runs = _runs(study, variant)
         errors = np.mean([_errors(study, run) for run in runs], axis=0)

@@ -19,8 +19,8 @@ from .cmu import benchmark_files, load_cmu
 from .cmu_full import _load_cmu_full, _trials
 from .dataset import Dataset
 from .generated import load_generated
-from .moves import _load_generated_2
 from .h36m import load_h36m
+from .moves import _load_generated_2
 from .pw3d import load_3dpw
 
 # %% ../../nbs/internals/data/catalog.ipynb #9178ad4e

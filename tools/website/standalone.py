@@ -10,7 +10,8 @@ from typing import Any
 
 ROOT = Path(__file__).parents[2]
 BRANCH = "notebooks"  # where the Pages workflow puts them, since Colab reads only repositories
-INSTALL = """# Install hmp_nb if it is missing. A torch that is already here fits this machine, so it is kept.
+INSTALL = """# Install hmp_nb if it is missing.
+# A torch that is already here fits this machine, so it is kept.
 import importlib.metadata
 import importlib.util
 import subprocess
