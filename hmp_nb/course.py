@@ -67,8 +67,8 @@ class Profile:
             print(
                 f"Saving to {folder}: run the cell again to resume, or delete it to start afresh."
             )
-            settings = {"out": folder, "resume": True, "save_every": _SAVE_EVERY} | settings
-        settings = {"progress": whole, "device": self.device} | settings
+            settings = {"out": folder, "resume": True, "save_every": _SAVE_EVERY, **settings}
+        settings = {"progress": whole, "device": self.device, **settings}
         return fit(model, data, **settings)
 
     def evaluate(self, model: Forecaster, data: Dataset, name: str | None = None) -> Report:

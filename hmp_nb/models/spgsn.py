@@ -105,9 +105,7 @@ class SPGSN(Forecaster):
     """Graph scattering on the body and its parts (Li et al. 2022)."""
 
     sizes: ClassVar[Mapping[str, Size]] = {
-        "small": Size(
-            SPGSNConfig(width=64, dropout=0.1, mixing="graph"), Recipe(steps=4000, lr=0.015)
-        ),
+        "small": Size(SPGSNConfig(width=64, mixing="graph"), Recipe(steps=5000, lr=0.015)),
         "paper": Size(
             SPGSNConfig(
                 width=256,

@@ -11,6 +11,9 @@ from latex2mathml.converter import convert
 FORMULA = re.compile(r'<span class="math (inline|display)">\\[(\[](.*?)\\[)\]]</span>', re.DOTALL)
 KATEX = re.compile(r"<link[^>]*katex[^>]*>|<script[^>]*katex[^>]*></script>")
 FUNCTION = re.compile(r"<mi>(sin|cos|tanh|exp|log|max|min)</mi>")
+# A browser would stretch a norm to the height of a sum beside it, and draw a bar as a speck.
+NORM, FIXED_NORM = "<mo>&#x02016;", '<mo stretchy="false" lspace="0" rspace="0">&#x02016;'
+BAR = re.compile(r'<mover><mrow>(<mi>[^<]*</mi>)</mrow><mo stretchy="true">&#x000AF;</mo></mover>')
 
 
 def with_mathml(page: str) -> str:
@@ -20,6 +23,8 @@ def with_mathml(page: str) -> str:
         display = "block" if found[1] == "display" else "inline"
         mathml = convert(html.unescape(found[2]), display=display)
         mathml = FUNCTION.sub(r'<mi class="function">\1</mi>', mathml)
+        mathml = BAR.sub(r'<mrow class="barred">\1</mrow>', mathml.replace(NORM, FIXED_NORM))
+        mathml = mathml.replace("<mi>&#x02032;", '<mi class="prime">&#x02032;')
         return f'<span class="formula {found[1]}">{mathml}</span>'
 
     return FORMULA.sub(formula, KATEX.sub("", page))
