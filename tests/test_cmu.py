@@ -55,7 +55,7 @@ def test_a_download_that_has_just_begun_is_not_the_default(made_up_cmu, monkeypa
     monkeypatch.setenv("HMP_DATA", str(made_up_cmu))
     assert default_dataset().name == "cmu"
     shutil.rmtree(made_up_cmu / "cmu_mocap" / "train")
-    assert default_dataset().name == "generated"
+    assert default_dataset().name == "generated-2"
 
 
 def test_a_missing_split_is_named(made_up_cmu):

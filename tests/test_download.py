@@ -100,7 +100,7 @@ def test_cmu_full_is_checked_resumed_and_read(server, cli, tmp_path, monkeypatch
     assert cli(*command)[0] == 0 and server.asked.count(first) == 1
     data = hmp.load_dataset("cmu-full", tmp_path)
     assert data.names("train") == {first, second}
-    assert data.notes == ["Missing 1,429 of the data set's 1,431 files."]
+    assert data.notes == ("Missing 1,429 of the data set's 1,431 files.",)
 
 
 def test_hmp_offline_forbids_another_host(monkeypatch):

@@ -78,7 +78,7 @@ def test_a_model_that_saw_the_validation_clips_is_not_validated_and_says_so(data
 def test_the_best_validated_weights_are_kept(data, monkeypatch):
     scores, seen = [5, 1, 3], []
 
-    def score(model, data):
+    def score(model, data, device):
         seen.append({name: value.clone() for name, value in model.state_dict().items()})
         return scores[len(seen) - 1]
 
