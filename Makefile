@@ -54,7 +54,7 @@ outputs: $(READY) ## Run the notebooks (or NB=one) in the quick profile and stor
 bench: $(READY) ## Measure speed and memory against the literal baseline (or PARTS=accuracy)
 	$(BIN)/python tools/bench $(PARTS)
 
-results: $(READY) ## Retrain and rescore everything on CMU (or STUDY=small); hours, and resumable
+results: $(READY) ## Retrain and rescore every study (or STUDY=small); hours, and resumable
 	$(BIN)/python tools/study.py $(STUDY)
 	$(if $(STUDY),,$(BIN)/python tools/bench costs)
 
