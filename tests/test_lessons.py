@@ -46,7 +46,8 @@ def test_a_notebook_and_its_answers_run_alone_and_train_on_the_gpu(path, tmp_pat
     trains = path in LESSONS + GUIDES and re.search(
         r"(profile|hmp)\.fit\(", "".join(python_of(path))
     )
-    in_a_new_process(run, path, tmp_path, bool(trains))
+    by_gradient = path.stem != "07_baselines"  # least squares is solved
+    in_a_new_process(run, path, tmp_path, bool(trains) and by_gradient)
 
 
 @pytest.mark.parametrize("page", ["api", "layers"])

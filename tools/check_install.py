@@ -71,7 +71,8 @@ def install_by_lesson(folder: Path, source: Path) -> None:
     python = environment(folder, "torch")
     (record,) = folder.glob("env/lib/*/site-packages/torch-*.dist-info/RECORD")
     written = record.stat().st_mtime_ns
-    notebook = standalone(ROOT / "nbs" / "course" / "12_trajgcn.ipynb", source.as_uri())
+    address = f"file://localhost{source}"  # an older pip refuses an address without a host
+    notebook = standalone(ROOT / "nbs" / "course" / "12_trajgcn.ipynb", address)
     cells = [cell["source"] for cell in notebook["cells"] if cell["cell_type"] == "code"]
     (folder / "lesson.py").write_text(f"for cell in {json.dumps(cells)}:\n    exec(cell)\n")
     run(folder, python, "lesson.py")
