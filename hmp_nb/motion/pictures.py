@@ -91,7 +91,7 @@ def pose_strip(
                 draw_pose(ax, pose, motion.skeleton, color, shift=shift)
             ax.plot([], [], "-", color=color, label=label)
     times = [f"{1000 * (frame + 1) / truth.fps:.0f}" for frame in frames]
-    ax.set_xticks(shifts + project(poses)[..., 0].mean(), times)
+    ax.set_xticks(shifts + project(poses)[..., 0].mean(axis=1), times)
     ax.set(xlabel="time (ms)", ylabel=f"height ({truth.unit})")
     ax.set_title(title, loc="left")
     ax.margins(x=0.01)
