@@ -42,7 +42,8 @@ class STBMP(Forecaster):
     sizes: ClassVar[Mapping[str, Size]] = {
         "small": Size(STBMPConfig(), Recipe(steps=6000, lr=0.01)),
         "paper": Size(
-            STBMPConfig(512, 4, 0.3, "increments", signed=True),
+            # The typical step is about 10 mm, so this weight gives the authors' 0.1.
+            STBMPConfig(512, 4, 0.3, "increments", weight=0.01, signed=True),
             paper_recipe(1e-3, 0.96, 32, epochs=100),
         ),
     }
