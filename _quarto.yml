@@ -66,6 +66,7 @@ website:
         contents:
           - nbs/course/29_capstone.ipynb
           - nbs/course/30_more_data.ipynb
+          - nbs/course/31_uncertainty.ipynb
       - section: Guides
         contents:
           - nbs/guides/lessons.ipynb
@@ -94,13 +95,22 @@ website:
               - nbs/internals/io/bvh.ipynb
               - nbs/internals/io/acclaim.ipynb
               - nbs/internals/io/tables.ipynb
+              - nbs/internals/io/exporters.ipynb
+              - nbs/internals/io/headers.ipynb
+              - nbs/internals/io/long.ipynb
               - nbs/internals/io/arrays.ipynb
               - nbs/internals/motion/layouts.ipynb
               - nbs/internals/io/limits.ipynb
               - nbs/internals/io/recording.ipynb
+              - nbs/internals/io/gaps.ipynb
               - nbs/internals/io/clock.ipynb
+              - nbs/internals/io/decoding.ipynb
               - nbs/internals/io/text.ipynb
               - nbs/internals/io/rigged.ipynb
+              - nbs/internals/io/writers.ipynb
+              - nbs/internals/io/retarget.ipynb
+              - nbs/internals/io/viewing.ipynb
+              - nbs/internals/motion/origin.ipynb
               - nbs/internals/motion/player.ipynb
           - section: Any skeleton
             contents:
@@ -108,10 +118,17 @@ website:
               - nbs/internals/trust.ipynb
               - nbs/internals/folders.ipynb
               - nbs/internals/motion/roles.ipynb
+              - nbs/internals/motion/names.ipynb
+              - nbs/internals/motion/stance.ipynb
+              - nbs/internals/motion/survey.ipynb
               - nbs/internals/motion/carry.ipynb
+              - nbs/internals/motion/radius.ipynb
               - nbs/internals/motion/timing.ipynb
               - nbs/internals/motion/units.ipynb
               - nbs/internals/data/frame.ipynb
+              - nbs/internals/models/generalist.ipynb
+              - nbs/internals/data/mixture.ipynb
+              - nbs/internals/data/faults.ipynb
               - nbs/internals/data/world.ipynb
           - section: Data sets
             contents:
@@ -136,8 +153,10 @@ website:
               - nbs/internals/layers/activation.ipynb
               - nbs/internals/layers/mixer.ipynb
               - nbs/internals/layers/bones.ipynb
+              - nbs/internals/layers/together.ipynb
               - nbs/internals/learn/fit.ipynb
               - nbs/internals/learn/training.ipynb
+              - nbs/internals/learn/batches.ipynb
               - nbs/internals/learn/devices.ipynb
               - nbs/internals/learn/recipe.ipynb
               - nbs/internals/learn/fast.ipynb

@@ -43,7 +43,7 @@ def _role(text: str) -> tuple[str, str]:
 
 
 def _command(group: Any, name: str, run: str | None, about: str, takes: str = "") -> _Parser:
-    """A command that calls `run` of hmp_nb.commands, with the shared flags that it `takes`."""
+    """A command that calls `run`, in hmp_nb.commands by default, and `takes` some shared flags."""
     parser: _Parser = group.add_parser(name, help=about, description=about, allow_abbrev=False)
     parser.set_defaults(run=run)
     add = parser.add_argument
@@ -56,7 +56,7 @@ def _command(group: Any, name: str, run: str | None, about: str, takes: str = ""
         add("--device", metavar="D", help="cpu, cuda, cuda:N or mps (default: the best at hand)")
     if "file" in takes:
         add("file", metavar="FILE", help=".bvh, .amc, .trc, .csv, .tsv, .txt, .dat, .npy or .npz")
-        add("--out", required=True, metavar="FILE", help=".html, .gif, .npz, .csv or .trc")
+        add("--out", required=True, metavar="FILE", help=".html, .gif, .npz, .csv, .trc or .bvh")
     if "file" in takes or "data" in takes:
         add = parser.add_argument_group("what a motion file does not say").add_argument
         add("--fps", type=float, metavar="HZ", help="the frame rate")
@@ -78,9 +78,11 @@ def _parser() -> _Parser:
     about = "forecast what follows a recording"
     add = _command(commands, "predict", "predict", about, "file joint").add_argument
     add("--at", type=float, metavar="SECONDS", help="the last time to observe (default: the end)")
-    add("--model", default="general", metavar="M", help="general (default), a run or a baseline")
+    about = "general-2 (default), another shipped model, a run or a baseline"
+    add("--model", default="general-2", metavar="M", help=about)
 
-    add = _command(commands, "view", "view", "animate or convert a recording", "file").add_argument
+    about = "animate or convert a recording"
+    add = _command(commands, "view", "io.viewing._view", about, "file").add_argument
     add("--start", type=float, default=0, metavar="SECONDS", help="(default: 0)")
     add("--end", type=float, metavar="SECONDS", help="(default: the end)")
 
@@ -140,7 +142,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"hmp: {message}", file=sys.stderr)
             if "run" in args:
-                getattr(import_module("hmp_nb.commands"), args.run)(args)
+                module, _, function = args.run.rpartition(".")
+                getattr(import_module(f"hmp_nb.{module or 'commands'}"), function)(args)
             else:
                 parser.print_help()
     except InputError as error:

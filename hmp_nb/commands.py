@@ -26,6 +26,7 @@ from .demo import run_demo
 from .folders import own_files
 from .forecasting import BASELINES, Adapter
 from .io.files import WRITERS
+from .io.viewing import _frames_until, _reading, _recording, _view
 from .learn.checkpoint import changes
 from .learn.devices import _choose_device, _device_name, _warn_of_idle_gpu
 from .learn.export import export_onnx
@@ -34,63 +35,25 @@ from .learn.processes import Team
 from .learn.recipe import Recipe, divided
 from .learn.report import compare
 from .learn.runs import CONFIG_FILE, stored_config
-from .motion.player import ANIMATIONS
+from .motion.radius import _believable
 from .motion.rigs import benchmark_rig
-from .motion.roles import STANDARD_MM, up_axis
-from .motion.skeleton import Motion
+from .motion.roles import HEAD, STANDARD_MM
 from .trust import score_files
 from .zoo import shipped_models
 
 # %% ../nbs/internals/commands.ipynb #02d2d6d4
-def _reading(args: Namespace) -> dict[str, Any]:
-    """The options of `read_motion` that were given."""
-    given = {name: getattr(args, name) for name in ("fps", "layout", "unit", "up", "max_gap")}
-    if "," in (args.layout or ""):
-        given["layout"] = [name.strip() for name in args.layout.split(",")]
-    return {name: value for name, value in given.items() if value is not None}
-
-
-def _recording(args: Namespace, endings: list[str]) -> Motion:
-    """The command's file, read once its output is known to be one that can be written."""
-    source, out = Path(args.file).expanduser(), Path(args.out).expanduser()
-    lookup(out.suffix.lower(), dict.fromkeys(endings), "file ending")
-    if source.exists() and out.exists() and out.samefile(source):
-        raise InputError(f"{out} is the recording itself; choose another --out.")
-    return hmp.read_motion(source, **_reading(args))
-
-
-def _frames_until(seconds: float, motion: Motion, flag: str) -> int:
-    """The number of frames up to and with the one at `seconds`."""
-    if not 0 <= seconds * motion.fps < len(motion) + 0.5:
-        raise InputError(
-            f"{flag} is {seconds:g} s; give a time from 0 to {len(motion) / motion.fps:.2f} s, "
-            "the length of the recording."
-        )
-    return min(round(seconds * motion.fps) + 1, len(motion))
-
-
 def view(args: Namespace) -> None:
-    motion = _recording(args, [*ANIMATIONS, *WRITERS])
-    first = _frames_until(args.start, motion, "--start") - 1
-    end = len(motion) if args.end is None else _frames_until(args.end, motion, "--end")
-    if end <= first:
-        raise InputError(f"--end is before --start; give a time after {args.start:g} s.")
-    if Path(args.out).suffix.lower() in WRITERS:
-        path = hmp.write_motion(motion[first:end], args.out)
-    else:
-        shown = replace(motion[first:end], up=up_axis(motion))
-        path = hmp.animate(shown, title=Path(args.file).name).save(args.out)
-    print(f"{motion}\nWrote {path}: frames {first} to {end - 1}.")
+    _view(args)
 
 
 def predict(args: Namespace) -> None:
-    whole = _recording(args, [*ANIMATIONS, *WRITERS])
+    whole = _recording(args)
     adapter = Adapter(whole, args.model, dict(args.joint))
     print(whole, adapter, sep="\n")
     now = len(whole) if args.at is None else _frames_until(args.at, whole, "--at")
     motion = replace(adapter.motion, up=adapter.up)
     end = now - (len(whole) - len(motion))
-    future = replace(whole, positions=adapter(end))
+    future = adapter._future(end)
     if Path(args.out).suffix.lower() in WRITERS:
         path = hmp.write_motion(future, args.out)
     else:
@@ -98,9 +61,11 @@ def predict(args: Namespace) -> None:
         truth = motion[end : end + len(future)] if end < len(motion) else None
         title = f"{Path(args.file).name}, forecast by {Path(args.model).name}"
         path = hmp.animate(history, future, truth, title=title).save(args.out)
+    if future.radius is not None and adapter.size:
+        print(_believable(future.radius[:, adapter.roles[:HEAD]], future.fps, adapter.size))
     print(
         f"Wrote {path}: {len(future)} frames ({len(future) / whole.fps:.2f} s) "
-        f"that follow {(now - 1) / whole.fps:.2f} s."
+        f"that follow {(whole._origin.dropped + now - 1) / whole.fps:.2f} s."
     )
 
 # %% ../nbs/internals/commands.ipynb #54edf4d0
@@ -177,7 +142,7 @@ def _evaluate_by_file(
 ) -> None:
     if (folder := own_files(args.data)) is None:
         raise InputError(
-            f"`general` is scored on recordings in world space, which {args.data} does not have; "
+            f"The general models are scored on files in world space, which {args.data} is not; "
             "give --data a folder of motion files."
         )
     models = {

@@ -12,15 +12,18 @@ from pathlib import Path
 from statistics import median_low
 from typing import Any
 
+import numpy as np
+
 from .core.errors import InputError
 from .core.files import StrPath
 from .data.catalog import NAMES, load_named
 from .data.dataset import Dataset, Protocol
 from .data.frame import Anchors
 from .data.windows import Clip
-from .io.files import nothing_usable, read_folder
+from .io.files import _folder_motions, nothing_usable
+from .motion.origin import _stretches
 from .motion.pictures import upright
-from .motion.roles import HIPS, SHOULDERS, roles_if_any, up_axis
+from .motion.roles import HEAD, HIPS, SHOULDERS, roles_if_any, up_axis
 from .motion.skeleton import Motion
 from .motion.timing import resampled, without_rest_pose
 from .motion.units import MM_PER_UNIT, conversion
@@ -41,18 +44,33 @@ def _like(motion: Motion, name: str, first: Clip) -> Motion:
     return replace(first.motion, positions=positions)
 
 
+def _pieces(motion: Motion) -> list[Motion]:
+    """The stretches between the long gaps of the joints that a forecast needs."""
+    if (unseen := motion._origin.unseen) is None:
+        return [motion]
+    needed = roles_if_any(motion)[:HEAD] or np.arange(len(motion.skeleton))
+    whole = np.asarray(~unseen[:, needed].any(axis=1))
+    return [motion[start:end] for start, end in _stretches(whole)]
+
+
 def _clips(folder: Path, notes: list[str], reading: dict[str, Any]) -> list[Clip]:
-    clips: dict[str, Clip] = {}  # by a hash of their positions
-    for name, motion in read_folder(folder, notes, **reading):
-        key = hashlib.sha256(motion.positions.tobytes()).hexdigest()
-        if key in clips:
-            notes.append(f"Skipped {name}: It is a copy of {clips[key].name}.")
+    """A clip for each unbroken piece; its action is the name of its file."""
+    clips, files = list[Clip](), dict[str, str]()  # the files by a hash of their positions
+    for name, whole in _folder_motions(folder, notes, True, reading):
+        key = hashlib.sha256(whole.positions.tobytes()).hexdigest()
+        if files.setdefault(key, name) != name:
+            notes.append(f"Skipped {name}: It is a copy of {files[key]}.")
             continue
-        motion = resampled(without_rest_pose(motion), 25)
-        motion = replace(motion, positions=upright(motion.positions, up_axis(motion)), up="y")
-        first = next(iter(clips.values()), None)
-        clips[key] = Clip(name, name, _like(motion, name, first) if first else motion)
-    return list(clips.values())
+        whole = without_rest_pose(whole)
+        pieces, up = _pieces(whole), up_axis(whole)
+        if len(pieces) > 1:
+            notes.append(f"Split {name} into {len(pieces)} parts, at its long gaps.")
+        for n, piece in enumerate(pieces, 1):
+            positions = upright(resampled(piece, 25).positions, up)
+            motion = Motion(positions, 25, piece.skeleton, piece.unit, "y")
+            label = f"{name}, part {n}" if len(pieces) > 1 else name
+            clips.append(Clip(label, name, _like(motion, name, clips[0]) if clips else motion))
+    return clips
 
 
 def _splits(clips: list[Clip], notes: list[str]) -> dict[str, list[Clip]]:
@@ -64,10 +82,14 @@ def _splits(clips: list[Clip], notes: list[str]) -> dict[str, list[Clip]]:
             f"Skipped {c.name}: It is in no split's folder." for c in clips if c.name not in used
         ]
         return given
-    order = sorted(clips, key=lambda clip: hashlib.sha256(repr(clip.name).encode()).digest())
-    tests, checks = (max(1, round(len(clips) / 7)) * (len(clips) > n) for n in (1, 2))
+    files = {clip.action for clip in clips}
+    order = sorted(files, key=lambda file: hashlib.sha256(repr(file).encode()).digest())
+    tests, checks = (max(1, round(len(files) / 7)) * (len(files) > n) for n in (1, 2))
     parts = order[tests + checks :], order[tests : tests + checks], order[:tests]
-    return dict(zip(names, parts, strict=True))
+    return {
+        name: [clip for file in part for clip in clips if clip.action == file]
+        for name, part in zip(names, parts, strict=True)
+    }
 
 
 def _anchors(motion: Motion) -> Anchors:

@@ -6,6 +6,8 @@
 __all__ = ['JointMap', 'BASELINES', 'Adapter', 'forecast']
 
 # %% ../nbs/internals/forecasting.ipynb #4f4bbc64
+import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -16,29 +18,29 @@ import torch
 from .core.errors import InputError
 from .core.files import StrPath
 from .learn.forecaster import Forecaster
-from .motion.carry import carried, with_lengths
+from .motion.carry import _carried, _steady_lengths, _weights, _with_lengths
+from .motion.origin import _Origin
 from .motion.pictures import upright
-from hmp_nb.motion.roles import (
-    BODY,
-    HEAD,
-    STANDARD_MM,
-    STANDARD_SIZE,
-    body_size,
-    find_roles,
-    left_handed,
-    roles_if_any,
-    stand_in_head,
-    up_axis,
-)
+from .motion.radius import _at_rate, _of_rig, _with_jitter
+from .motion.rigs import _with_pinned_hips
+from .motion.roles import BODY, HEAD, STANDARD_MM, STANDARD_SIZE, body_size, stand_in_head
 from .motion.skeleton import Array, Motion
-from .motion.timing import poses_at, without_rest_pose
+from .motion.survey import _survey
+from hmp_nb.motion.timing import (
+    _SMOOTH_FROM,
+    _future_weights,
+    _recent_weights,
+    poses_at,
+    without_rest_pose,
+)
 from .motion.units import conversion
 from .zoo import create_model, load_model, shipped_models
 
 # %% ../nbs/internals/forecasting.ipynb #5038e9f6
 JointMap = Mapping[str, str | int]
 BASELINES = ("zero-velocity", "constant-velocity")
-_shipped = cache(load_model)
+_DEFAULT = "general-2"
+_shipped, _shipped_names = cache(load_model), cache(shipped_models)
 
 
 def _model_for(motion: Motion, model: Forecaster | StrPath) -> Forecaster:
@@ -46,18 +48,30 @@ def _model_for(motion: Motion, model: Forecaster | StrPath) -> Forecaster:
         return model
     if model in BASELINES:
         return create_model(str(model), motion.skeleton, history=2, horizon=round(motion.fps) or 1)
-    return _shipped(model) if model in list(shipped_models()) else load_model(model)
+    return _shipped(model) if model in list(_shipped_names()) else load_model(model)
 
 
 def _own_joints(motion: Motion, model: Forecaster) -> list[int]:
     """Where the model's joints are in a motion that must have just those."""
     ours, theirs = model.skeleton.names, motion.skeleton.names
+    if not set(ours) ^ set(motion._origin.names):
+        theirs = motion._origin.names  # it was trained on the names that a layout has replaced
     if odd := sorted(set(ours) ^ set(theirs)):
         raise InputError(
             f"The model and the motion have other joints, such as {odd[0]!r}; use a model that "
-            "was trained on this skeleton, or `general`, which takes any."
+            f"was trained on this skeleton, or `{_DEFAULT}`, which takes any."
         )
     return [theirs.index(name) for name in ours]
+
+
+def _frames_over(steps: float) -> int:
+    """The frames that it takes to span so many steps from one to the next."""
+    return 1 + math.ceil(steps - 0.01)
+
+
+def _mixed(weights: Array, poses: Array) -> Array:
+    """Weights (count, frames) applied to poses (frames, joints, 3)."""
+    return np.asarray(weights @ poses.reshape(len(poses), -1)).reshape(len(weights), -1, 3)
 
 # %% ../nbs/internals/forecasting.ipynb #ef346d91
 class Adapter:
@@ -71,17 +85,69 @@ class Adapter:
                 f"Got a {type(motion).__name__} to forecast; give hmp.read_motion(...)."
             )
         self.motion, self.model = without_rest_pose(motion), _model_for(motion, model)
-        self.general = self.model.unit == STANDARD_MM
-        self.roles = find_roles(motion, joints) if self.general or joints else roles_if_any(motion)
+        self.general, survey = self.model.unit == STANDARD_MM, _survey(self.motion, joints)
+        if survey.refusal and (self.general or joints):
+            raise InputError(survey.refusal)
+        self.roles, self.up, self.size = list(survey.roles), survey.up, survey.size
         self.joints = self.roles if self.general else _own_joints(motion, self.model)
-        self.up = up_axis(self.motion, self.roles)
+        self.mirrored = self.general and survey.mirrored
+        self._tilt = survey.tilt if self.general and not motion.up else 0
         self.axes = upright(np.eye(3), self.up)  # position @ axes has y up
-        sample = self.motion.positions[:: 1 + len(motion) // 1000, self.roles]
-        self.mirrored = self.general and left_handed(sample)
+        if self._tilt:
+            self.axes = self.axes @ survey.levelling
         self.axes = self.axes * (-1 if self.mirrored else 1, 1, 1)
-        self.size = body_size(sample) if self.roles else None
+        if self.general and survey.tilt and motion.up:
+            warnings.warn(
+                f"The body is tilted by {survey.tilt:.0f}° from the up axis {motion.up}; "
+                "if the camera was not level, leave out --up (`up=`) to have it levelled.",
+                stacklevel=3,
+            )
+        if self.general and survey.in_image:
+            warnings.warn(
+                "These look like image coordinates, which are no true 3D, so the forecast will "
+                "be poor; export the world landmarks, in metres.",
+                stacklevel=3,
+            )
+
         self.stride = motion.fps / (self.model.fps or motion.fps)  # frames in one of the model's
-        self.needs = 1 + int(np.ceil((self.model.history - 1) * self.stride - 0.01))
+        self._uses = self.needs = _frames_over((self.model.history - 1) * self.stride)
+        shortest = self.model._shortest if self.general else None
+        self._flexible = shortest is not None  # it takes a shorter history, and smoothed frames
+        if shortest is not None:
+            self.needs = min(self._uses, _frames_over(shortest * motion.fps))
+
+    def _unseen(self, start: int, end: int) -> Array:
+        """The frames from `start` to `end` in which a needed joint lies in a long gap."""
+        if (unseen := self.motion._origin.unseen) is None:
+            return np.empty(0, dtype=int)
+        return start + np.flatnonzero(unseen[start:end, self.roles[:HEAD] or self.joints].any(1))
+
+    def _seen(self, end: int) -> Array:
+        """The recorded poses that the forecast after `end` frames goes by."""
+        start, fps = max(0, end - self._uses - 1), self.motion.fps
+        if end < self.needs:
+            raise InputError(
+                f"There are {end} frames to forecast from, and the model needs {self.needs} at "
+                f"{fps:g} Hz; give a longer recording, or forecast from later in it."
+            )
+        if len(lost := self._unseen(start, end)) and end - (start := lost[-1] + 1) < self.needs:
+            raise InputError(
+                f"A joint is in a long gap {(end - start) / fps:.2f} s before the forecast, which "
+                f"needs {self.needs / fps:.2f} s without one; choose another time with --at, or "
+                "allow the gap with --max-gap (`max_gap=` in Python)."
+            )
+        return self.motion.positions[start:end].astype(float)
+
+    def _history(self, seen: Array) -> Array:
+        """The model's joints at the model's rate, up to the last frame of `seen`."""
+        count, poses = self.model.history, seen[:, self.joints]
+        if self._flexible:
+            history = _mixed(_recent_weights(len(seen), self.stride, count), poses)
+        else:
+            history = poses_at(poses, len(seen) - 1 + self.stride * np.arange(1 - count, 1))
+        if self.general and len(self.joints) == HEAD:
+            history = np.concatenate([history, stand_in_head(history)[:, None]], axis=1)
+        return history
 
     def _scale(self, history: Array) -> float:
         """The factor from the motion's unit to the model's."""
@@ -94,46 +160,66 @@ class Adapter:
         like = self.model.scale.mean.cpu().numpy()
         return conversion(history, self.motion.unit, like, self.model.unit, "The motion")
 
-    @torch.no_grad()
-    def __call__(self, end: int) -> Array:
-        """The forecast (frames, joints, 3) that follows `self.motion[:end]`."""
-        model, motion = self.model, self.motion
-        if end < self.needs:
-            raise InputError(
-                f"There are {end} frames to forecast from, and the model needs {self.needs} at "
-                f"{motion.fps:g} Hz; give a longer recording, or forecast from later in it."
-            )
-        seen = motion.positions[max(0, end - self.needs - 1) : end].astype(float)
-        times = len(seen) - 1 + self.stride * np.arange(1 - model.history, 1)
-        history = poses_at(seen[:, self.joints], times)
-        if self.general and len(self.joints) == HEAD:
-            history = np.concatenate([history, stand_in_head(history)[:, None]], axis=1)
+    def _network(self, history: Array) -> tuple[Array, Array | None]:
+        """The model's forecast and radius, in the model's unit and axes."""
+        model = self.model
+        if training := model.training:
+            model.eval()
+        try:
+            with torch.no_grad():
+                ahead, radius = model._forward_with_radius(history[None])
+        finally:
+            if training:
+                model.train()
+        poses = ahead.cpu().numpy()[0].astype(float)
+        return poses, None if radius is None else radius.cpu().numpy()[0].astype(float)
 
+    def _forecast(self, end: int) -> tuple[Array, Array | None]:
+        """The forecast after `end` frames, and its radius (frames, joints) if the model has one."""
+        model, skeleton, count = self.model, self.motion.skeleton, len(self.joints)
+        history = self._history(seen := self._seen(end))
         # Far from the origin, float32 would lose the small steps between frames.
         origin = history[-1].mean(axis=0) * (model.anchors is not None)
-        axes, scale, training = self.axes, self._scale(history), model.training
-        try:
-            ahead = model.eval()(((history - origin) @ axes * scale)[None])[0].cpu().numpy()
-        finally:
-            model.train(training)
-        path = np.concatenate([history[-2:], ahead.astype(float) / scale @ axes.T + origin])
-        times = np.arange(1, max(1, round(model.horizon * self.stride)) + 1) / self.stride
-        future = poses_at(path, times + len(path) - 1 - model.horizon)[:, : len(self.joints)]
+        scale = self._scale(history)
+        ahead, radius = self._network((history - origin) @ (self.axes * scale))
+        path = np.concatenate([history[-2:], ahead @ (self.axes.T / scale) + origin])[:, :count]
+        future = _mixed(_future_weights(len(history[-2:]), model.horizon, self.stride), path)
+        if radius is not None:
+            radius = _at_rate(radius[:, :count] / scale, len(future), self.stride)
 
         if self.general:
-            future = carried(seen[-1], motion.skeleton, self.roles, future)
+            by_role, arms = _weights(seen[-1], skeleton, self.roles)
+            future = _carried(seen[-1, self.roles], future, by_role, arms)
+            if radius is not None:
+                radius = _of_rig(radius, by_role, arms, STANDARD_SIZE / scale)
+                radius = _with_jitter(radius, seen) if self.stride >= _SMOOTH_FROM else radius
         else:
-            future = future[:, np.argsort(self.joints)]
+            order = np.argsort(self.joints)
+            future, radius = future[:, order], None if radius is None else radius[:, order]
         if model.anchors is None:
-            return future
-        return with_lengths(future, seen, motion.skeleton, self.roles)
+            return future, radius
+        # The first frame of a fast recording still holds the last one's jitter.
+        settled = future[min(math.ceil(self.stride), len(future)) - 1]
+        lengths = _steady_lengths(seen if self._flexible else seen[-1:], settled, skeleton)
+        return _with_lengths(future, seen, lengths, skeleton, self.roles, radius), radius
+
+    def __call__(self, end: int) -> Array:
+        """The forecast (frames, joints, 3) that follows `self.motion[:end]`."""
+        return self._forecast(end)[0]
+
+    def _future(self, end: int) -> Motion:
+        """That forecast as a motion, with its radius and its rig."""
+        positions, radius = self._forecast(end)
+        origin = self.motion._origin.following(end, self.joints)
+        return replace(self.motion, positions=positions, radius=radius, _origin=origin, _shape=())
 
     def __str__(self) -> str:
         motion, names = self.motion, self.motion.skeleton.names
         lines = [f"Rate: {motion.fps:g} Hz (--fps changes it)"]
         source = "as given" if motion.up else "from the body" if self.roles else "assumed"
         hand = ", in left-handed axes" * self.mirrored
-        lines.append(f"Up: {self.up}, {source}{hand} (--up changes it)")
+        tilt = f", with a tilt of {self._tilt:.0f} degrees levelled" * bool(self._tilt)
+        lines.append(f"Up: {self.up}, {source}{hand}{tilt} (--up changes it)")
         if self.general and self.size:
             lines.append(
                 f"Scale: leg and trunk measure {self.size:.4g} {motion.unit}, "
@@ -147,13 +233,24 @@ class Adapter:
 # %% ../nbs/internals/forecasting.ipynb #f614597b
 def forecast(
     motion: Motion,
-    model: Forecaster | StrPath = "general",
+    model: Forecaster | StrPath = _DEFAULT,
     *,
     joints: JointMap | None = None,
     verbose: bool = False,
 ) -> Motion:
     """What follows the motion's last frame, on its own joints, rate, unit and axes."""
-    adapter = Adapter(motion, model, joints)
+    body = motion
+    if isinstance(motion, Motion) and not joints:
+        model = _model_for(motion, model)
+        body = _with_pinned_hips(motion) if model.unit == STANDARD_MM else motion
+    adapter = Adapter(body, model, joints)
     if verbose:
         print(adapter)
-    return replace(motion, positions=adapter(len(adapter.motion)))
+    future = adapter._future(len(adapter.motion))
+    if body is motion:
+        return future
+    own = slice(len(motion.skeleton))
+    radius = None if future.radius is None else future.radius[:, own]
+    return replace(
+        motion, positions=future.positions[:, own], radius=radius, _origin=_Origin(), _shape=()
+    )

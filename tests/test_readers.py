@@ -225,7 +225,7 @@ LAST = TEXT.count("\n")
         ("a.csv", "frame,joint,x,y,z\n" + "1,2,0.5,0.5,0.5\n" * 3, "Line 1 .* one row a frame"),
         ("a.csv", changed(CSV, 2, lambda t: "#DIV/0!" + t[6:]), "Line 2 .*DIV"),
         ("a.csv", HEADER, "no frames"),
-        ("a.csv", "é".encode("cp1252") + CSV.encode(), "UTF-8"),
+        ("a.csv", b"\xe9\x00" + CSV.encode(), "UTF-8"),
         ("a.csv", "", "empty"),
         ("a.c3d", "", "markers on the skin"),
         ("a.mp4", "", r"\.bvh"),

@@ -16,8 +16,10 @@ Anchors = tuple[tuple[int, int], ...]
 def body_frame(last: Tensor, anchors: Anchors) -> tuple[Tensor, Tensor]:
     """For poses (..., 1, joints, 3): the origin, and the rows x, y, z of a frame (..., 1, 3, 3)."""
     if not anchors:
-        return last.mean(dim=-2, keepdim=True), torch.eye(3).to(last)
-    left, right = (last[..., list(side), :] for side in zip(*anchors, strict=True))
+        return last.mean(dim=-2, keepdim=True), torch.eye(3, dtype=last.dtype, device=last.device)
+    # Indexing with a list would copy that list to the GPU.
+    sides = zip(*anchors, strict=True)
+    left, right = (torch.stack([last[..., joint, :] for joint in side], dim=-2) for side in sides)
     x, _, z = (left - right).sum(dim=-2).unbind(-1)
     length, zero = (x * x + z * z).sqrt(), torch.zeros_like(x)
     # A body that lies exactly on its side faces no way, and is not turned.

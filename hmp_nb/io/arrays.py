@@ -60,10 +60,32 @@ def _load(path: Path) -> dict[str, Array]:
         ) from error
 
 
+_ALSO_CALLED = {"positions": ["body_positions"], "names": ["body_names", "joint_names"]}
+_BODY_MODEL = {"poses", "pose_body", "body_pose", "root_orient", "global_orient", "betas"}
+
+
+def _under_our_names(arrays: dict[str, Array]) -> dict[str, Array]:
+    renamed = {
+        ours: arrays[name]
+        for ours, names in _ALSO_CALLED.items()
+        for name in names
+        if name in arrays
+    }
+    return renamed | arrays
+
+
 def read_arrays(path: Path) -> Recording:
     """An .npy or .npz file."""
-    arrays = _load(path)
-    fitting = [n for n, a in arrays.items() if a.ndim > 2 and a.shape[-1] == 3 and n != "poses"]
+    stored = _load(path)
+    arrays = _under_our_names(stored)
+    fitting = [n for n, a in arrays.items() if a.ndim > 2 and a.shape[-1] == 3]
+    fitting = [name for name in fitting if name not in _BODY_MODEL]
+    if "positions" not in arrays and not fitting and _BODY_MODEL & arrays.keys():
+        raise InputError(
+            f"{path} holds {', '.join(list(arrays)[:8])}, which are the angles of an SMPL body "
+            "model, as in AMASS; run the model (the smplx package does) and save its joints as "
+            "`positions`, of shape (frames, joints, 3)."
+        )
     if "positions" not in arrays and len(fitting) != 1:
         raise InputError(
             f"{path} holds {', '.join(list(arrays)[:8]) or 'nothing'}, and no single array of "
@@ -76,6 +98,8 @@ def read_arrays(path: Path) -> Recording:
         if value is None:
             return None
         if value.dtype.kind not in kinds or value.size != (count or 1):
+            if name not in stored:
+                return None
             raise InputError(
                 f"The `{name}` in {path} do not fit its positions; mend or remove them."
             )
@@ -84,4 +108,8 @@ def read_arrays(path: Path) -> Recording:
     joints = recording.positions.shape[1]
     names, parents = entry("names", "U", joints), entry("parents", "iu", joints)
     unit, up = entry("unit", "U") or NO_UNIT, entry("up", "U") or None
-    return Recording(recording.positions, entry("fps", "fiu"), names, parents, unit, up)
+    radius = arrays.get("radius")
+    if radius is not None and radius.shape != recording.positions.shape[:2]:
+        radius = None  # someone else's radius, such as a marker's
+    fps = entry("fps", "fiu")
+    return Recording(recording.positions, fps, names, parents, unit, up, _radius=radius)

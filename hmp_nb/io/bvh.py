@@ -8,6 +8,7 @@ __all__ = ['read_bvh']
 # %% ../../nbs/internals/io/bvh.ipynb #ea23a1bd
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -76,6 +77,23 @@ def _hierarchy(lines: Sequence[Line], path: Path) -> tuple[list[Joint], int]:
     return joints, width
 
 # %% ../../nbs/internals/io/bvh.ipynb #1a5839b9
+@dataclass(frozen=True)
+class _Rig:
+    """What is needed to write other rows on a file's skeleton."""
+
+    joints: Sequence[Joint]
+    hierarchy: str  # the file's own lines
+    frame_time: str
+    fps: float | None
+
+
+def _with_points(line: str) -> str:
+    """A line of the hierarchy with no decimal commas, since the rows are written with points."""
+    return re.sub(
+        r"OFFSET[-+\d\s.,eE]*", lambda found: found[0].replace(",", "."), line, flags=re.I
+    )
+
+
 def read_bvh(path: Path) -> Recording:
     """The world positions in a BVH file."""
     lines = [line for line in read_lines(path) if not line[1].lstrip().startswith(("#", "//"))]
@@ -100,9 +118,10 @@ def read_bvh(path: Path) -> Recording:
         stated.append(number(found[1].strip(), path, n))
     rows = lines[motion + 3 :]
     check_size(len(rows), len(joints), path)
-    positions, skeleton = posed(
-        joints, read_numbers(rows, None, width, path, gaps=False), 180 / np.pi
-    )
+    channels = read_numbers(rows, None, width, path, gaps=False)
+    positions, skeleton = posed(joints, channels, 180 / np.pi)
     check_count(stated[0], len(rows), path)
     fps = round(1 / stated[1], 3) if stated[1] > 0 else None
-    return Recording(positions, fps, skeleton.names, skeleton.parents)
+    hierarchy = "\n".join(_with_points(line) for _, line in lines[tree:motion])
+    rig = _Rig(joints, hierarchy, np.format_float_positional(stated[1]), fps)
+    return Recording(positions, fps, skeleton.names, skeleton.parents, _rig=rig, _channels=channels)

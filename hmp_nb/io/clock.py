@@ -9,11 +9,13 @@ __all__ = ['frame_numbers', 'frame_rate', 'on_grid']
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from .limits import check_size
+from .recording import Recording, mark_gaps
 from .text import Line, at_line
 from ..motion.skeleton import Array
 
@@ -74,3 +76,97 @@ def on_grid(positions: Array, frames: Array, path: Path) -> Array:
         spread[frames] = positions
         return spread
     return positions
+
+# %% ../../nbs/internals/io/clock.ipynb #8fba8e3c
+_FEW_EMPTY = 0.1  # the share of a clock's cells that may be empty
+_UNEVEN = 0.05  # of a step: how far stamps may stray, as a root mean square, beyond their rounding
+_SMOOTHER = 0.8  # even rows must be this much smoother to overrule the stamps
+_DROPPED = 3.5  # a step longer than so many usual ones is a gap
+
+
+def _completed(clock: Array, path: Path) -> Array:
+    """The clock with a few empty cells filled in along the line through their neighbours."""
+    known, empty = np.flatnonzero(~np.isnan(clock)), np.flatnonzero(np.isnan(clock))
+    if not 0 < len(empty) <= max(1, _FEW_EMPTY * len(clock)) or len(known) < 2:
+        return clock
+    after = np.searchsorted(known, empty).clip(1, len(known) - 1)
+    a, b, clock = known[after - 1], known[after], clock.copy()
+    clock[empty] = clock[a] + (clock[b] - clock[a]) * (empty - a) / (b - a)
+    warnings.warn(
+        f"Took {len(empty)} missing time(s) or frame number(s) in {path} from their neighbours.",
+        stacklevel=2,
+    )
+    return clock
+
+
+def _roughness(positions: Array, clock: Array) -> float:
+    """How far a row typically is from the line through its neighbours, at these times."""
+    share = ((clock[1:-1] - clock[:-2]) / (clock[2:] - clock[:-2]))[:, None, None]
+    misses = np.abs(positions[1:-1] - positions[:-2] - share * (positions[2:] - positions[:-2]))
+    return float(np.nan_to_num(misses).mean())
+
+
+def _is_uneven(positions: Array, times: Array, frames: Array) -> bool:
+    if len(times) < 4 or not (np.diff(times) > 0).all():
+        return False
+    times = times - times[0]
+    step = times[-1] / frames[-1]
+    strays = np.sqrt(np.mean((np.diff(times) - step * np.diff(frames)) ** 2))
+    ticks = (10.0**power for power in range(9, -7, -1))
+    rounded = (tick for tick in ticks if np.abs(times / tick - np.round(times / tick)).max() < 1e-3)
+    rounding = next((tick for tick in rounded if tick < step), 0)
+    if strays < _UNEVEN * step + rounding / 2:
+        return False
+    part = slice(len(times) // 2 - 500 if len(times) > 1000 else 0, len(times) // 2 + 500)
+    stamped, even = (_roughness(positions[part], clock[part]) for clock in (times, frames))
+    return even >= _SMOOTHER * stamped
+
+
+def _evened(positions: Array, times: Array, path: Path) -> tuple[Array, Array]:
+    """Poses at even times from the first of `times` to the last, by a cubic, and those times."""
+    times = times - times[0]
+    usual = np.median(np.diff(times))
+    check_size(times[-1] / usual, positions.shape[1], path)
+    grid = np.linspace(0, times[-1], round(times[-1] / usual) + 1)
+    before = (np.searchsorted(times, grid, side="right") - 1).clip(0, len(times) - 2)
+    span = (times[before + 1] - times[before])[:, None, None]
+    t = (grid - times[before])[:, None, None] / span
+    start, end = positions[before], positions[before + 1]
+    slopes = np.gradient(positions, times, axis=0, edge_order=2)
+    bend = (1 - t) * (span * slopes[before] - end + start) - t * (
+        span * slopes[before + 1] - end + start
+    )
+    poses = start + t * (end - start) + t * (1 - t) * np.nan_to_num(bend)
+    poses[span[:, 0, 0] > _DROPPED * usual] = np.nan
+    poses[[0, -1]] = positions[[0, -1]]
+    return poses, grid
+
+
+def _clocked(
+    recording: Recording,
+    lines: Sequence[Line],
+    time_name: str,
+    path: Path,
+    frames: Array | None = None,
+    times: Array | None = None,
+) -> Recording:
+    """The recording on an even clock, given its rows' frame numbers, their times, or neither."""
+    frames, times = (
+        None if clock is None else _completed(clock, path) for clock in (frames, times)
+    )
+    if (clock := times if frames is None else frames) is None:
+        return recording
+    positions, places = recording.positions, frame_numbers(clock, lines, path)
+    if times is not None and _is_uneven(positions, times, places):
+        mark_gaps(positions)  # a stand-in for "not seen" must not be blended into its neighbours
+        positions, grid = _evened(positions, times, path)
+        fps = frame_rate(grid, np.arange(len(grid)), time_name, path)
+        rate = f"{fps:g} Hz" if fps else "an even rate"
+        warnings.warn(
+            f"The times in {path} are uneven, so it was resampled to {rate}.", stacklevel=2
+        )
+        return replace(recording, positions=positions, fps=fps)
+    fps = recording.fps
+    if fps is None and times is not None:
+        fps = frame_rate(times, places, time_name, path)
+    return replace(recording, positions=on_grid(positions, places, path), fps=fps)

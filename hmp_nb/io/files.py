@@ -6,11 +6,11 @@
 __all__ = ['READERS', 'WRITERS', 'read_motion', 'write_motion', 'read_folder', 'nothing_usable']
 
 # %% ../../nbs/internals/io/files.ipynb #6c95e528
-import csv
-import io
 import math
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -22,12 +22,15 @@ from ..core.files import StrPath, write_file
 from .acclaim import read_amc
 from .arrays import from_array, read_arrays
 from .bvh import read_bvh
+from .gaps import _bridged, _ever_seen, _kept_frames, _mend
 from .limits import within
-from .recording import Recording, fill_gaps, mark_gaps
+from .recording import Recording, _refuse_long_gaps, _some, mark_gaps
 from .tables import read_table, read_trc
+from .writers import _bvh, _csv, _npz, _trc
 from ..motion.layouts import LAYOUTS, fitting_layouts, keypoint_skeleton, layout_names
+from ..motion.origin import _Origin
+from ..motion.roles import HEAD, roles_if_any
 from ..motion.skeleton import Array, Motion, Skeleton
-from ..motion.units import MM_PER_UNIT
 
 # %% ../../nbs/internals/io/files.ipynb #a43ae691
 READERS: dict[str, Callable[..., Recording]] = {
@@ -37,16 +40,27 @@ READERS: dict[str, Callable[..., Recording]] = {
     **dict.fromkeys([".csv", ".tsv", ".txt", ".dat"], read_table),
     **dict.fromkeys([".npy", ".npz"], read_arrays),
 }
+_VIA_BLENDER = "which is not read here; import it in Blender and export it as BVH"
 _OTHERS = {
     ".c3d": "is C3D, which holds markers on the skin and not joints; "
     "solve for a skeleton in your capture software and export it as BVH",
     ".asf": "is a skeleton with no motion; give the .amc file beside it",
-    ".fbx": "is FBX, which is not read here; export it as BVH, with Blender for instance",
+    ".fbx": f"is FBX, {_VIA_BLENDER}",
+    **dict.fromkeys([".glb", ".gltf"], f"is glTF, {_VIA_BLENDER}"),
+    ".skeleton": "is NTU RGB+D, which is not read here; save one body's first three numbers of "
+    "each joint as a .npy of shape (frames, 25, 3), and give --layout kinect-v2 --fps 30",
 }
+_MAX_GAP = 0.25  # seconds
+_GLIMPSE = 0.28  # seconds: no forecast can start from less
+_SAMPLE = 2000  # frames that are enough to tell what the joints are
 
 
-def _read(path: Path, joints: int | None) -> Recording:
-    if not path.is_file():
+def _read(source: StrPath | Array, joints: int | None) -> Recording:
+    if isinstance(source, np.ndarray):
+        return from_array(source, "The array")
+    if not isinstance(source, str) and not hasattr(source, "__fspath__"):
+        raise InputError(f"Cannot read a {type(source).__name__}; give a path or a numpy array.")
+    if not (path := Path(source).expanduser()).is_file():
         cause = "is a folder" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {cause}; give the path of a motion file.")
     if (ending := path.suffix.lower()) in _OTHERS:
@@ -62,7 +76,7 @@ def _read(path: Path, joints: int | None) -> Recording:
 
 def _rate(fps: float | None, source: object) -> float:
     if fps is None and str(source).lower().endswith(".amc"):
-        warnings.warn(f"{source} holds no frame rate, so 120 Hz was taken.", stacklevel=3)
+        warnings.warn(f"{source} holds no frame rate, so 120 Hz was taken.", stacklevel=4)
         return 120
     if not isinstance(fps, Real) or not 1 <= fps <= 10_000:
         cause = "does not say its frame rate" if fps is None else f"has the frame rate {fps!r}"
@@ -70,15 +84,107 @@ def _rate(fps: float | None, source: object) -> float:
     return fps
 
 
-def _guessed_names(positions: Array, source: object) -> list[str]:
-    numbered = [f"joint{n}" for n in range(positions.shape[1])]
-    whole = positions[~np.isnan(positions).any(axis=(1, 2))]
-    if len(fitting := fitting_layouts(whole) if len(whole) else []) != 1:
-        return numbered
-    warnings.warn(f"{source} names no joints, and was read as {fitting[0]}.", stacklevel=3)
-    return LAYOUTS[fitting[0]]
+def _sample(positions: Array) -> Array:
+    """Poses with no gaps: the most complete frames, with the rest filled in."""
+    gaps = np.isnan(positions).any(axis=2).sum(axis=1)
+    best = positions[gaps <= np.median(gaps)]
+    best = best[:: 1 + len(best) // _SAMPLE]
+    whole = ~np.isnan(best).any(axis=2).all(axis=0)
+    return _bridged(best) if whole.all() else _bridged(positions)[:: 1 + len(gaps) // _SAMPLE]
+
+
+def _names(found: Recording, source: object) -> list[str]:
+    """The file's names, or those of the layout that fits joints which it only numbers."""
+    names = list(found.names or ())
+    numbers = [re.fullmatch(r"(\D*)(\d+)", name) for name in names]
+    stems = {number and number[1] for number in numbers}
+    if not names or stems == {""}:
+        names = [f"joint{n}" for n in range(found.positions.shape[1])]
+    elif len(stems) > 1 or None in stems or found.parents is not None:
+        return names
+    order = np.argsort([int(number[2]) for number in numbers if number] or range(len(names)))
+    if len(fitting := fitting_layouts(_sample(found.positions)[:, order])) != 1:
+        return names
+    warnings.warn(f"{source} names no joints, and was read as {fitting[0]}.", stacklevel=4)
+    return [LAYOUTS[fitting[0]][place] for place in np.argsort(order)]
 
 # %% ../../nbs/internals/io/files.ipynb #57bc31d5
+def _only_seen(found: Recording, names: list[str], source: object) -> Recording:
+    """The recording under these names, without the joints that never have a position."""
+    seen = _ever_seen(found.positions, names, blanks=found.parents is None)
+    if not seen.any():
+        raise InputError(f"No joint of {source} has a position; export it again.")
+    if seen.all():
+        return replace(found, names=names)
+    warnings.warn(
+        f"Left out {_some(np.array(names)[~seen].tolist())}, never seen in {source}.", stacklevel=4
+    )
+    kept = np.array(names)[seen].tolist()
+    return Recording(found.positions[:, seen], found.fps, kept, None, found.unit, found.up)
+
+
+def _motion(
+    source: StrPath | Array,
+    any_gaps: bool,
+    *,
+    fps: float | None = None,
+    layout: str | Sequence[str] | None = None,
+    unit: str | None = None,
+    up: str | None = None,
+    max_gap: float = _MAX_GAP,
+) -> Motion:
+    """`read_motion`; with `any_gaps`, long gaps are marked even where the joints are no body."""
+    given = None if layout is None else layout_names(layout)
+    if not isinstance(max_gap, Real) or not 0 <= max_gap <= math.inf:
+        raise InputError(f"The longest gap is {max_gap!r}; give a number of seconds.")
+    found = _read(source, len(given) if given else None)
+    label = "the array" if isinstance(source, np.ndarray) else source
+    fps, count = _rate(found.fps if fps is None else fps, label), found.positions.shape[1]
+    if found.parents is None:
+        mark_gaps(found.positions)
+    names = _names(found, label) if given is None else given
+    if len(names) != count:
+        raise InputError(
+            f"The layout has {len(names)} joints and {label} has {count}; "
+            "give the layout that it was written in."
+        )
+    in_file = [f"joint{n}" for n in range(count)]
+    if found.names and not all(name.isdecimal() for name in found.names):
+        in_file = list(found.names)
+    in_file_of = dict(zip(names, in_file, strict=True))
+    found = _only_seen(found, names, label)
+    positions, names = found.positions, list(found.names or ())
+    origin = _Origin(
+        names=[in_file_of[name] for name in names], rig=found._rig, channels=found._channels
+    )
+
+    def skeleton(poses: Array) -> Skeleton:
+        return (
+            keypoint_skeleton(names, poses)
+            if found.parents is None
+            else Skeleton(names, found.parents)
+        )
+
+    radius, lost = found._radius, np.isnan(positions).any(axis=2)
+    if not lost.any():
+        tree = skeleton(positions)
+    else:
+        tree = skeleton(sample := _sample(positions))
+        limbs = roles_if_any(Motion(sample, fps, tree))[:HEAD]
+        needed = limbs or list(range(len(names)))
+        spans = max_gap * fps + 1e-6, _GLIMPSE * fps if limbs else 0
+        kept = _kept_frames(lost[:, needed], [names[j] for j in needed], *spans, label)
+        if not limbs and not any_gaps:
+            _refuse_long_gaps(lost[kept], names, fps, max_gap, label, kept.start)
+        # A joint that is seen only in the dropped frames has nothing else to go by.
+        stranded = lost[kept].all(axis=0)
+        positions[kept.start, stranded] = _bridged(positions[:, stranded])[kept.start]
+        positions, radius = positions[kept], None if radius is None else radius[kept]
+        unseen = _mend(positions, names, needed, fps, max_gap, label)
+        origin = replace(origin, dropped=kept.start, unseen=unseen)
+    return Motion(positions, fps, tree, unit or found.unit, up or found.up, radius, _origin=origin)
+
+
 def read_motion(
     source: StrPath | Array,
     *,
@@ -86,119 +192,46 @@ def read_motion(
     layout: str | Sequence[str] | None = None,
     unit: str | None = None,
     up: str | None = None,
-    max_gap: float = 0.25,
+    max_gap: float = _MAX_GAP,
 ) -> Motion:
     """The motion in a file or an array (frames, joints, 3), in its own unit and axes."""
-    names = None if layout is None else layout_names(layout)
-    if not isinstance(max_gap, Real) or not 0 <= max_gap <= math.inf:
-        raise InputError(f"The longest gap is {max_gap!r}; give a number of seconds.")
-    if isinstance(source, np.ndarray):
-        found, source = from_array(source, "The array"), "the array"
-    elif isinstance(source, str) or hasattr(source, "__fspath__"):
-        found = _read(Path(source).expanduser(), len(names) if names else None)
-    else:
-        raise InputError(f"Cannot read a {type(source).__name__}; give a path or a numpy array.")
-    positions, parents = found.positions, found.parents
-    fps = _rate(found.fps if fps is None else fps, source)
-    if parents is None:
-        mark_gaps(positions)
-    if names is None:
-        numbered = all(name.isdecimal() for name in found.names or ())
-        names = _guessed_names(positions, source) if numbered else list(found.names or ())
-    if len(names) != positions.shape[1]:
-        raise InputError(
-            f"The layout has {len(names)} joints and {source} has {positions.shape[1]}; "
-            "give the layout that it was written in."
-        )
-    seen = ~np.isnan(positions).any(axis=2).all(axis=0)
-    if not seen.any():
-        raise InputError(f"No joint of {source} has a position; export it again.")
-    if not seen.all():
-        unseen = [name for name, kept in zip(names, seen, strict=True) if not kept]
-        warnings.warn(f"Left out {', '.join(unseen)}, never seen in {source}.", stacklevel=2)
-        positions, names, parents = positions[:, seen], [n for n in names if n not in unseen], None
-    fill_gaps(positions, names, fps, max_gap, source)
-    skeleton = keypoint_skeleton(names, positions) if parents is None else Skeleton(names, parents)
-    return Motion(positions, fps, skeleton, unit or found.unit, up or found.up)
+    return _motion(source, False, fps=fps, layout=layout, unit=unit, up=up, max_gap=max_gap)
 
 # %% ../../nbs/internals/io/files.ipynb #b828e0fb
-def _cell(text: str) -> str:
-    text = " ".join(text.split())
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "'")) else text
-
-
-def _text(header: list[list[object]], rows: Array, separator: str) -> str:
-    text = io.StringIO()
-    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(header)
-    np.savetxt(text, rows, "%.9g", separator)
-    return text.getvalue()
-
-
-def _timed(motion: Motion) -> Array:
-    times = np.arange(len(motion)) / motion.fps
-    return np.column_stack([times, motion.positions.reshape(len(motion), -1)])
-
-
-def _csv(motion: Motion, name: str) -> str:
-    unit = f" ({motion.unit})" if motion.unit in MM_PER_UNIT else ""
-    columns = [f"{_cell(joint)}_{axis}{unit}" for joint in motion.skeleton.names for axis in "xyz"]
-    return _text([["time_s", *columns]], _timed(motion), ",")
-
-
-def _trc(motion: Motion, name: str) -> str:
-    rate, frames, joints = f"{motion.fps:.9g}", len(motion), len(motion.skeleton)
-    keys = "DataRate CameraRate NumFrames NumMarkers Units OrigDataRate OrigDataStartFrame"
-    header: list[list[object]] = [
-        ["PathFileType", 4, "(X/Y/Z)", _cell(name)],
-        [*keys.split(), "OrigNumFrames"],
-        [rate, rate, frames, joints, _cell(motion.unit), rate, 1, frames],
-        ["Frame#", "Time", *(c for joint in motion.skeleton.names for c in (_cell(joint), "", ""))],
-        ["", "", *(f"{axis}{n + 1}" for n in range(joints) for axis in "XYZ")],
-        [],
-    ]
-    return _text(header, np.column_stack([np.arange(frames) + 1, _timed(motion)]), "\t")
-
-
-def _npz(motion: Motion, name: str) -> bytes:
-    file, skeleton = io.BytesIO(), motion.skeleton
-    np.savez(
-        file,
-        positions=motion.positions,
-        fps=motion.fps,
-        names=skeleton.names,
-        parents=skeleton.parents,
-        unit=motion.unit,
-        up=motion.up or "",
-    )
-    return file.getvalue()
-
-
 WRITERS: dict[str, Callable[[Motion, str], str | bytes]] = {
     ".npz": _npz,
     ".csv": _csv,
     ".trc": _trc,
+    ".bvh": _bvh,
 }
 
 
 def write_motion(motion: Motion, path: StrPath) -> Path:
-    """Write `motion` as .npz, .csv or .trc, atomically."""
+    """Write `motion` as .npz, .csv, .trc or .bvh, atomically."""
     if not isinstance(motion, Motion):
         raise InputError(f"Got a {type(motion).__name__} to write; give a Motion, then the path.")
     writer = lookup(Path(path).suffix.lower(), WRITERS, "file ending")
     return write_file(path, writer(motion, Path(path).name))
 
 # %% ../../nbs/internals/io/files.ipynb #89244a49
-def read_folder(folder: Path, skipped: list[str], **reading: Any) -> Iterator[tuple[str, Motion]]:
-    """Each motion file's name and motion, in order; the others' errors go to `skipped`."""
+def _folder_motions(
+    folder: Path, skipped: list[str], any_gaps: bool, reading: dict[str, Any]
+) -> Iterator[tuple[str, Motion]]:
     paths = [folder] if folder.is_file() else sorted(folder.rglob("*"))
+    endings = {*READERS, *_OTHERS} - {".asf"}
     for path in paths:
         name = path.name if path == folder else path.relative_to(folder).as_posix()
         hidden = any(part.startswith(".") for part in name.split("/"))
-        if path.is_file() and not hidden and path.suffix.lower() in [*READERS, ".c3d", ".fbx"]:
+        if path.is_file() and not hidden and path.suffix.lower() in endings:
             try:
-                yield name, read_motion(path, **reading)
+                yield name, _motion(path, any_gaps, **reading)
             except InputError as error:
                 skipped.append(f"Skipped {name}: {error}")
+
+
+def read_folder(folder: Path, skipped: list[str], **reading: Any) -> Iterator[tuple[str, Motion]]:
+    """Each motion file's name and motion, in order; the others' errors go to `skipped`."""
+    return _folder_motions(folder, skipped, False, reading)
 
 
 def nothing_usable(folder: Path, skipped: Sequence[str]) -> InputError:

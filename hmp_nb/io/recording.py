@@ -8,11 +8,13 @@ __all__ = ['NO_UNIT', 'Recording', 'mark_gaps', 'fill_gaps']
 # %% ../../nbs/internals/io/recording.ipynb #dd9c38c6
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from ..core.errors import InputError
+from ..motion.origin import _stretches
 from ..motion.skeleton import Array
 
 # %% ../../nbs/internals/io/recording.ipynb #30958b0a
@@ -29,43 +31,85 @@ class Recording:
     parents: Sequence[int] | None = None
     unit: str = NO_UNIT
     up: str | None = None
+    _radius: Array | None = field(default=None, kw_only=True, repr=False)
+    _rig: Any = field(default=None, kw_only=True, repr=False)
+    _channels: Array | None = field(default=None, kw_only=True, repr=False)
 
 # %% ../../nbs/internals/io/recording.ipynb #60c18d98
+_BENDS, _STEPS = 3.0, 1.5  # a leap is further off the path than so many of both, as medians
+
+
+def _leaps(track: Array, seen: Array, start: int, end: int, blank: float, usual: float) -> bool:
+    """Whether the path through the `seen` frames misses `blank` on each side of start to end."""
+    at = int(np.searchsorted(seen, start))
+    misses = []
+    for pair, frame in [(seen[max(at - 2, 0) : at][::-1], start), (seen[at : at + 2], end - 1)]:
+        if len(pair):
+            near, far = track[pair[0]], track[pair[-1]]
+            ahead = near + (near - far) * (frame - pair[0]) / (pair[0] - pair[-1] or 1)
+            misses.append(np.linalg.norm(np.stack([near, ahead]) - blank, axis=1).min())
+    return bool(min(misses) > usual)
+
+
 def mark_gaps(positions: Array) -> None:
     """Put NaN, in place, wherever a joint has a stand-in for "not seen"."""
-    for track in positions.swapaxes(0, 1):
-        for blank in (0, -1):
-            at = (track == blank).all(axis=1)
-            seen = np.flatnonzero(~at & ~np.isnan(track).any(axis=1))
-            if at.any() and len(seen) > 1:
-                steps = np.linalg.norm(np.diff(track[seen], axis=0), axis=1) / np.diff(seen)
-                beside = seen[np.searchsorted(seen, np.flatnonzero(at)).clip(max=len(seen) - 1)]
-                if np.linalg.norm(track[beside] - blank, axis=1).min() > 3 * steps.max():
-                    track[at] = np.nan
+    for blank in (0, -1):
+        blanks = (positions == blank).all(axis=2)
+        for joint in np.flatnonzero(blanks.any(axis=0)):
+            track, at = positions[:, joint], blanks[:, joint]
+            if len(seen := np.flatnonzero(~at & ~np.isnan(track).any(axis=1))) < 2:
+                continue
+            steps = np.diff(track[seen], axis=0) / np.diff(seen)[:, None]
+            bends = np.diff(steps, axis=0) if len(steps) > 1 else steps
+            step, bend = (np.median(np.linalg.norm(v, axis=1)) for v in (steps, bends))
+            usual = min(_BENDS * bend, _STEPS * step) + step / 2
+            runs = _stretches(at)
+            # A joint that is lost in this way once is lost wherever it has that value.
+            if any(_leaps(track, seen, start, end, blank, usual) for start, end in runs):
+                track[at] = np.nan
+
+
+def _lost(positions: Array) -> Array:
+    """Whether each position (..., 3) lies in a gap."""
+    return np.asarray(np.isnan(positions).any(axis=-1))
+
+
+def _some(names: Sequence[str], most: int = 4) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def _bridge(track: Array, lost: Array) -> None:
+    """Straight lines through the `lost` frames of a track (frames, 3), in place."""
+    for axis in range(3):
+        track[lost, axis] = np.interp(
+            np.flatnonzero(lost), np.flatnonzero(~lost), track[~lost, axis]
+        )
+
+
+def _refuse_long_gaps(
+    lost: Array, names: Sequence[str], fps: float, longest: float, source: object, first: int = 0
+) -> None:
+    """`lost` is (frames, joints), from the file's frame `first` on."""
+    for name, gaps in zip(names, lost.T, strict=True):
+        start, end = max(_stretches(gaps), key=lambda gap: gap[1] - gap[0], default=(0, 0))
+        if end - start > longest * fps + 1e-6:
+            raise InputError(
+                f"{source} has no position for {name!r} in frames {first + start} to "
+                f"{first + end - 1} ({(end - start) / fps:.2f} s), which is longer than "
+                f"{longest:g} s; cut that part out, or allow it with --max-gap "
+                "(`max_gap=` in Python)."
+            )
 
 
 def fill_gaps(
     positions: Array, names: Sequence[str], fps: float, longest: float, source: object
 ) -> None:
     """Bridge gaps of up to `longest` seconds with straight lines, in place."""
-    frames, filled = np.arange(len(positions)), dict[str, int]()
-    for name, track in zip(names, positions.swapaxes(0, 1), strict=True):
-        lost = np.isnan(track).any(axis=1)
-        if not lost.any():
-            continue
-        starts, ends = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2).T
-        start, end = max(zip(starts, ends, strict=True), key=lambda gap: gap[1] - gap[0])
-        if end - start > longest * fps + 1e-6:
-            raise InputError(
-                f"{source} has no position for {name!r} in frames {start} to {end - 1} "
-                f"({(end - start) / fps:.2f} s), which is longer than {longest:g} s; "
-                "cut that part out, or allow it with --max-gap (`max_gap=` in Python)."
-            )
-        for axis in range(3):
-            track[lost, axis] = np.interp(frames[lost], frames[~lost], track[~lost, axis])
-        filled[name] = len(starts)
-    if filled:
-        some = ", ".join(list(filled)[:4]) + f" and {len(filled) - 4} more" * (len(filled) > 4)
-        warnings.warn(
-            f"Filled {sum(filled.values())} short gap(s) in {source}, at {some}.", stacklevel=2
-        )
+    lost = _lost(positions)
+    _refuse_long_gaps(lost, names, fps, longest, source)
+    holed = np.flatnonzero(lost.any(axis=0)).tolist()
+    for joint in holed:
+        _bridge(positions[:, joint], lost[:, joint])
+    if count := sum(len(_stretches(lost[:, joint])) for joint in holed):
+        where = _some([names[joint] for joint in holed])
+        warnings.warn(f"Filled {count} short gap(s) in {source}, at {where}.", stacklevel=2)

@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.files import read_text
+from .decoding import _decoded
 from ..motion.skeleton import Array
 
 # %% ../../nbs/internals/io/text.ipynb #16ecdd5d
@@ -28,7 +28,7 @@ _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
 
 def read_lines(path: Path) -> list[Line]:
     """The lines that hold more than spaces and separators."""
-    text = read_text(path)
+    text = _decoded(path)
     if "\0" in text:
         raise InputError(f"{path} is not text, or is UTF-16 without its mark; save it as UTF-8.")
     numbered = enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1)

@@ -32,3 +32,12 @@ class _AlongBones(torch.autograd.Function):
             to_x[j].addmm_(blocks[e].T, gradient[i], beta=int(i != j))
             torch.mm(gradient[i], x[j].T, out=to_blocks[e])
         return to_blocks, to_x, None
+
+# %% ../../nbs/internals/layers/bones.ipynb #d1dee0dc
+def _all_links_at_once(blocks: Tensor, x: Tensor, source: Tensor, target: Tensor) -> Tensor:
+    """The same sum, for links from the joints `source` to the joints `target`."""
+    joints = torch.arange(len(x), device=x.device)
+    sent = (source[:, None] == joints).to(x.dtype) @ x.flatten(1)
+    arriving = blocks @ sent.view(len(blocks), *x.shape[1:])
+    summed = (joints[:, None] == target).to(x.dtype) @ arriving.flatten(1)
+    return summed.view(len(x), blocks.shape[1], -1)

@@ -34,7 +34,7 @@ class FilterBank(nn.Module):
         while len(powers) < self.bands:
             powers.append(powers[-1] @ powers[-1])
         table = (self.coefficients @ self.slots).view(self.bands, self.bands)
-        return torch.einsum("kj,jmn->kmn", table, torch.stack(powers))
+        return (table @ torch.stack(powers).flatten(1)).view(-1, *p.shape)
 
 # %% ../../nbs/course/16_scattering.ipynb #e26e61f7
 def diffusion(adjacency: Tensor) -> Tensor:

@@ -78,6 +78,7 @@ class Forecaster(nn.Module):
 
     name: ClassVar[str]  # the registered name, or else the class's
     sizes: ClassVar[Mapping[str, Size]] = {"small": Size(NoOptions(), Recipe(steps=2000))}
+    _shortest: ClassVar[float | None] = None  # seconds, if a history may start with repeated poses
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -104,6 +105,21 @@ class Forecaster(nn.Module):
             return self.predict(history)
         origin, axes = body_frame(history[:, -1:], self.anchors)
         return self.predict((history - origin) @ axes.mT) @ axes + origin
+
+    def _with_radius(self, history: Tensor) -> tuple[Tensor, Tensor | None]:
+        """`predict`, and the radius (batch, horizon, joints) of a model that estimates one."""
+        return self.predict(history), None
+
+    def _forward_with_radius(self, history: Tensor | Array) -> tuple[Tensor, Tensor | None]:
+        """`forward`, and that radius."""
+        if type(self)._with_radius is Forecaster._with_radius:
+            return self(history), None
+        history = self._checked(history, "history", self.history)
+        if self.anchors is None:
+            return self._with_radius(history)
+        origin, axes = body_frame(history[:, -1:], self.anchors)
+        forecast, radius = self._with_radius((history - origin) @ axes.mT)
+        return forecast @ axes + origin, radius
 
     def losses(self, history: Tensor, future: Tensor) -> dict[str, Tensor]:
         """The terms of the loss, by name and already weighted."""

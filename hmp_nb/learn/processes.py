@@ -82,6 +82,12 @@ class Team:
         summed: Tensor = self.accelerator.reduce(values, "sum") if self.size > 1 else values
         return summed
 
+    def _anyone(self, flag: bool) -> bool:
+        """Whether any process has its flag set."""
+        if self.size == 1:
+            return flag
+        return bool(self.total(torch.full((), int(flag), device=self.device)))
+
     def agree(self, model: nn.Module) -> None:
         """Give every process the first one's weights and running averages."""
         for tensor in model.state_dict().values() if self.size > 1 else ():

@@ -20,6 +20,7 @@ from ..core.errors import InputError
 from ..data.augment import Sampler
 from ..data.dataset import Dataset
 from ..data.windows import Windows
+from .batches import _DeviceBatches
 from .checkpoint import save_model
 from .devices import _device_name, _own_random_state, _reseed
 from .fast import FastPath, sped_up
@@ -64,6 +65,7 @@ class Stepper:
             seed,
             recipe.reverse,
         )
+        self._batches = self.sampler if team.device.type == "cpu" else _DeviceBatches(self.sampler)
         self.parameters = list(model.parameters())
         self.optimizer = torch.optim.AdamW(
             self.parameters, weight_decay=recipe.weight_decay, fused=True
@@ -71,11 +73,12 @@ class Stepper:
         self.losses: nn.Module = _Losses(model)
         self.tensors = list(model.state_dict().values())
         self.good = [tensor.clone() for tensor in self.tensors]  # the last with a finite loss
+        self._start: list[Tensor] = []  # the weights and moments before some unchecked steps
 
     def gradient(self, step: int) -> dict[str, Tensor]:
         """Find the gradient on this process's share of the batch; returns its part of each term."""
         team, size = self.team, self.recipe.batch_size
-        history, future = (part[team.rank :: team.size] for part in self.sampler.batch(step, size))
+        history, future = (part[team.rank :: team.size] for part in self._batches.batch(step, size))
         # Dropout too follows from the seed and the step, so a run has no random state to save.
         seeds = np.random.SeedSequence([self.seed, step, team.rank + 1])
         _reseed(team.device, int(seeds.generate_state(1)[0]))
@@ -84,19 +87,54 @@ class Stepper:
         (team.size * torch.stack(list(terms.values())).sum()).backward()  # then averaged
         return terms
 
+    def _clipped(self, step: int) -> tuple[list[str], Tensor]:
+        """Find and clip the gradient; returns the terms' names, and their values with its norm."""
+        terms = self.gradient(step)
+        gradients = [p.grad for p in self.parameters if p.grad is not None]
+        norm = torch.linalg.vector_norm(torch.stack(torch._foreach_norm(gradients)))
+        limit = self.recipe.clip or torch.inf
+        torch._foreach_mul_(gradients, (limit / (norm + 1e-6)).clamp(max=1.0))
+        return list(terms), torch.stack([*terms.values(), norm]).detach()
+
+    def _update(self, step: int) -> None:
+        self.optimizer.param_groups[0]["lr"] = self.recipe.learning_rate(step, self.windows)
+        self.optimizer.step()
+
+    def _several(self, steps: range) -> list[dict[str, float]]:
+        """Take these steps with one wait for the device, or after a blow-up, one by one."""
+        if len(steps) == 1:
+            return [self(steps[0])]
+        memory = [t for entry in self.optimizer.state.values() for t in entry.values()]
+        if len(self._start) != len(everything := self.tensors + memory):
+            self._start = [torch.empty_like(tensor) for tensor in everything]
+        torch._foreach_copy_(self._start, everything)
+        unchecked = []
+        for step in steps:
+            names, values = self._clipped(step)
+            unchecked.append(values)
+            if step != steps[-1]:
+                self._update(step)
+        rows = self.team.total(torch.stack(unchecked)).tolist()
+        if not np.isfinite(rows).all():
+            torch._foreach_copy_(everything, self._start)
+            if not memory:
+                self.optimizer.state.clear()
+            return [self(step) for step in steps]
+        torch._foreach_copy_(self.good, self.tensors)
+        self._update(steps[-1])
+        return [dict(zip(names, row, strict=False)) for row in rows]
+
     def __call__(self, step: int) -> dict[str, float]:
         """Take the step, counted from 0, and return the whole batch's loss terms."""
-        terms = self.gradient(step)
-        norm = nn.utils.clip_grad_norm_(self.parameters, self.recipe.clip or torch.inf)
-        values = self.team.total(torch.stack([*terms.values(), norm]).detach()).tolist()
+        terms, measured = self._clipped(step)
+        values = self.team.total(measured).tolist()
         if not np.isfinite(values).all():
             raise InputError(
                 f"The loss or its gradient was not finite at step {step + 1}, so training "
                 "stopped and kept the last good weights; lower the learning rate, lr."
             )
         torch._foreach_copy_(self.good, self.tensors)
-        self.optimizer.param_groups[0]["lr"] = self.recipe.learning_rate(step, self.windows)
-        self.optimizer.step()
+        self._update(step)
         return dict(zip(terms, values, strict=False))
 
     def go_back(self) -> None:
@@ -137,7 +175,7 @@ def _log(stepper: Stepper, data: Dataset, run: Run, state: State, validate: bool
         row["validation"] = team.first(lambda: _validation_score(model, data, team.device))
         if row["validation"] < min((r.get("validation", np.inf) for r in run.log), default=np.inf):
             state.best = deepcopy(model.state_dict())
-    row |= {"lr": stepper.optimizer.param_groups[0]["lr"], "terms": terms}
+    row |= {"lr": stepper.recipe.learning_rate(state.step - 1, stepper.windows), "terms": terms}
     times = {"seconds": round(state.seconds, 2), "cpu_seconds": round(state.cpu_seconds, 2)}
     run.log.append(row | {"path": str(stepper.path)} | times)
     state.recent.clear()
@@ -153,11 +191,24 @@ def _save(stepper: Stepper, run: Run, state: State, whole: bool = True) -> None:
         save_model(stepper.model, run.folder / MODEL_FILE)
 
 # %% ../../nbs/internals/learn/training.ipynb #7d8abc93
+_STEPS_A_WAIT = 8  # on a GPU; the CPU has nothing to wait for
+
+
+def _next_steps(first: int, pauses: set[int], most: int) -> range:
+    """The steps from `first` up to the next pause, or `most` of them."""
+    return range(
+        first, next((n for n in range(first + 1, first + most) if n in pauses), first + most)
+    )
+
+
 def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: bool) -> None:
     """Take the run's remaining steps, from `state` on."""
     model, team, total = stepper.model, stepper.team, stepper.recipe.total_steps(stepper.windows)
     logged, tenths = ({-(-total * k // n) for k in range(1, n + 1)} for n in (100, 10))
     every = run.config["save_every"] or -(-total // 10)
+    scored = tenths if run.config["validate"] else set()
+    pauses = {total, *scored, *(range(0, total, every) if run.folder else ())}
+    most = 1 if team.device.type == "cpu" else _STEPS_A_WAIT
     began = time.monotonic() - state.seconds, time.process_time() - state.cpu_seconds
     load_moments(stepper.optimizer, state.optimizer)
     hidden = not progress or team.rank > 0
@@ -168,19 +219,22 @@ def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: boo
             team.first(lambda: _save(stepper, run, state))
         while state.step < total:
             try:
-                state.recent.append(stepper(state.step))
+                taken = stepper._several(_next_steps(state.step, pauses, most))
             except (InputError, KeyboardInterrupt):  # a second Ctrl-C may split an update
                 stepper.go_back()
                 if team.rank == 0:
                     _save(stepper, run, state, whole=False)
                 raise
-            state.step, state.seconds = state.step + 1, time.monotonic() - began[0]
+            state.seconds = time.monotonic() - began[0]
             state.cpu_seconds = time.process_time() - began[1]
-            if state.step in logged:
-                _log(stepper, data, run, state, run.config["validate"] and state.step in tenths)
-                bar.set_postfix(loss=f"{run.log[-1]['loss']:.1f}", refresh=False)
-            bar.update()
-            stop = bool(team.total(torch.tensor(int(asked.is_set()), device=team.device)))
+            for terms in taken:
+                state.step += 1
+                state.recent.append(terms)
+                if state.step in logged:
+                    _log(stepper, data, run, state, state.step in scored)
+                    bar.set_postfix(loss=f"{run.log[-1]['loss']:.1f}", refresh=False)
+            bar.update(len(taken))
+            stop = team._anyone(asked.is_set())
             if stop or state.step % every == 0:
                 team.first(lambda: _save(stepper, run, state))
             if stop:

@@ -21,6 +21,7 @@ from ..layers.fusion import CrossPartFusion, Parts
 from ..layers.graph import GraphConv, GraphLayer
 from ..layers.scattering import ScatteringTree
 from ..layers.spectrum import AttentionScores, EqualScores, SpectrumScores, aggregate
+from ..layers.together import _leaves_together
 from ..learn.forecaster import Forecaster, Size, register
 from ..learn.metrics import mpjpe
 from ..learn.recipe import Recipe, paper_recipe
@@ -85,16 +86,21 @@ class ScatteringBlock(nn.Module):
         if self.raw is not None:
             raw = self.raw(adjacency @ x).tanh()
             leaves = torch.cat([leaves, raw.transpose(0, 1)[None]])
+        return self._merged(leaves, part)
+
+    def _merged(self, leaves: Tensor, part: int) -> Tensor:
         if self.norms:
             leaves = self.norms[part](leaves.flatten(0, 2)).view(leaves.shape)
         return aggregate(leaves, self.scores(leaves))
 
     def forward(self, x: Tensor) -> Tensor:
-        body = self.scatter(x, self.graphs[0])
+        inputs = [x] if self.parts is None else [x, *self.parts(x)]
+        if x.is_cpu:
+            body, *halves = (self.scatter(y, self.graphs[n], n) for n, y in enumerate(inputs))
+        else:  # the same, in fewer operations
+            leaves = _leaves_together(self.tree, self.raw, inputs, list(self.graphs))
+            body, *halves = (self._merged(y, n) for n, y in enumerate(leaves))
         if self.parts is not None:
-            halves = [
-                self.scatter(half, self.graphs[n], n) for n, half in enumerate(self.parts(x), 1)
-            ]
             body = body + self.parts.join(*(self.fusion(*halves) if self.fusion else halves))
         correction: Tensor = self.activation(self.dense(body))
         return x + correction

@@ -7,35 +7,59 @@ __all__ = ['carried', 'with_lengths']
 
 # %% ../../nbs/internals/motion/carry.ipynb #51650bff
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
-from .kinematics import rotation_matrices
 from .roles import HEAD, HIPS, LIMBS, SHOULDERS
 from .skeleton import Array, Skeleton
 
 # %% ../../nbs/internals/motion/carry.ipynb #c5bb975b
+_CROSS = np.cross(np.eye(3), np.eye(3)[:, None]).reshape(3, 9)  # v @ this is v's cross matrix
+_TOPS, _MIDDLES, _ENDS = (list(joints) for joints in zip(*LIMBS, strict=True))
+# The body's parts, each with a turn of its own: shoulders, hips, four upper and four lower bones.
+_PART_OF = {HEAD: 0} | {top: 2 + limb for limb, top in enumerate(_TOPS)}
+_PART_OF |= {role: 6 + limb for roles in (_MIDDLES, _ENDS) for limb, role in enumerate(roles)}
+_PARTS = 10
+
+
+def _length(vectors: Array) -> Array:
+    return np.asarray(np.sqrt(np.einsum("...i,...i", vectors, vectors)))
+
+
 def _unit(vectors: Array) -> Array:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(min=1e-30))
+    return np.asarray(vectors / np.maximum(_length(vectors), 1e-30)[..., None])
+
+
+def _cross_matrix(vectors: Array) -> Array:
+    return np.asarray(vectors @ _CROSS).reshape(*vectors.shape, 3)
+
+
+def _turned(turns: Array, vectors: Array) -> Array:
+    return np.asarray(np.einsum("...ij,...j->...i", turns, vectors))
 
 
 def _arc(start: Array, end: Array) -> Array:
-    """The smallest rotations (frames, 3, 3) that turn the directions `start` into `end`."""
-    axis = np.cross(start, end)
-    angle = np.arctan2(np.linalg.norm(axis, axis=-1), (start * end).sum(axis=-1))
-    return rotation_matrices(_unit(axis) * angle[:, None])
+    """The smallest rotations (..., 3, 3) that turn the unit vectors `start` into `end`."""
+    outer = end[..., None] * start[..., None, :]
+    cross, cosine = outer - outer.mT, np.einsum("...ii", outer)[..., None, None]
+    return np.asarray(np.eye(3) + cross + cross @ cross / np.maximum(1 + cosine, 1e-12))
 
 
-def _trunk_turn(last: Array, body: Array, pair: list[int]) -> Array:
-    """How the frame of the hips or the shoulders turns from the pose `last` to each of `body`."""
-
-    def axes(poses: Array) -> Array:
-        up = _unit((poses[..., SHOULDERS, :] - poses[..., HIPS, :]).sum(axis=-2))
-        left = _unit(poses[..., pair[0], :] - poses[..., pair[1], :])
-        forward = _unit(np.cross(left, up))
-        return np.stack([left, np.cross(forward, left), forward], axis=-1)
-
-    return np.asarray(axes(body) @ axes(last).T)
+def _turns(poses: Array) -> Array:
+    """(frames - 1, parts, 3, 3): how each part turns from the first of the poses to the others."""
+    lefts, rights = poses[:, [SHOULDERS[0], HIPS[0]]], poses[:, [SHOULDERS[1], HIPS[1]]]
+    middles, left = lefts + rights, _unit(lefts - rights)
+    across = _cross_matrix(left)
+    forward = _unit(_turned(across, middles[:, :1] - middles[:, 1:]))
+    axes = np.stack([left, -_turned(across, forward), forward], axis=-1)
+    turns = [axes[1:] @ axes[0].mT]
+    turn = turns[0].repeat(2, axis=1)
+    for upper, lower in [(_TOPS, _MIDDLES), (_MIDDLES, _ENDS)]:
+        bones = _unit(poses[:, lower] - poses[:, upper])
+        turn = _arc(_turned(turn, bones[0]), bones[1:]) @ turn
+        turns.append(turn)
+    return np.concatenate(turns, axis=1)
 
 
 def _above(skeleton: Skeleton, joint: int) -> list[int]:
@@ -46,51 +70,103 @@ def _above(skeleton: Skeleton, joint: int) -> list[int]:
     return line
 
 
+@lru_cache(maxsize=16)
+def _holders(skeleton: Skeleton, roles: tuple[int, ...]) -> tuple[Array, Array, Array]:
+    """The role (joints, roles) and the part (joints, parts) that hold each joint; and the rest."""
+    by_role, by_part = np.zeros((len(skeleton), len(roles))), np.zeros((len(skeleton), _PARTS))
+    for joint in range(len(skeleton)):
+        for role in [roles.index(j) for j in _above(skeleton, joint) if j in roles][:1]:
+            by_role[joint, role] = by_part[joint, _PART_OF[role]] = 1
+    return by_role, by_part, np.flatnonzero(~by_role.any(axis=1))
+
+
+def _weights(pose: Array, skeleton: Skeleton, roles: Sequence[int]) -> tuple[Array, Array]:
+    """Each joint's share in each role's place (joints, roles), and its arm on each part's turn."""
+    by_role, by_part, trunk = _holders(skeleton, tuple(roles))
+    last = pose[list(roles)]
+    arms = by_part[..., None] * (pose - by_role @ last)[:, None]
+    top, base = (last[0] + last[1]) / 2, (last[HIPS[0]] + last[HIPS[1]]) / 2
+    share = ((pose[trunk] - base) @ (top - base) / ((top - base) @ (top - base))).clip(0, 1)[
+        :, None
+    ]
+    by_role = by_role.copy()
+    by_role[trunk[:, None], SHOULDERS], by_role[trunk[:, None], HIPS] = share / 2, (1 - share) / 2
+    arms[trunk, 0], arms[trunk, 1] = share * (pose[trunk] - top), (1 - share) * (pose[trunk] - base)
+    return by_role, arms
+
+
+def _carried(last: Array, body: Array, by_role: Array, arms: Array) -> Array:
+    turns = _turns(np.concatenate([last[None], body]))
+    columns = turns.mT.reshape(len(body), -1, 3)
+    return np.asarray(by_role @ body + arms.reshape(len(arms), -1) @ columns)
+
+
 def carried(pose: Array, skeleton: Skeleton, roles: Sequence[int], body: Array) -> Array:
     """The pose (joints, 3) moved to follow its roles' positions `body` (frames, roles, 3)."""
-    last = pose[list(roles)]
-    low, high = (_trunk_turn(last, body, pair) for pair in (HIPS, SHOULDERS))
-    turns = {HEAD: high}
-    for top, middle, end in LIMBS:
-        turn = low if top in HIPS else high
-        for a, b in [(top, middle), (middle, end)]:
-            turn = _arc(turn @ (last[b] - last[a]), body[:, b] - body[:, a]) @ turn
-            turns[a] = turns[b] = turn
-
-    def with_part(joint: int, part: list[int], turn: Array) -> Array:
-        return np.asarray(body[:, part].mean(1) + turn @ (pose[joint] - last[part].mean(0)))
-
-    moved, base = np.empty((len(body), *pose.shape)), last[HIPS].mean(0)
-    trunk = last[SHOULDERS].mean(0) - base
-    for joint in range(len(skeleton)):
-        if held := [roles.index(j) for j in _above(skeleton, joint) if j in roles][:1]:
-            moved[:, joint] = with_part(joint, held, turns[held[0]])
-        else:
-            share = np.clip((pose[joint] - base) @ trunk / (trunk @ trunk), 0, 1)
-            below, above = with_part(joint, HIPS, low), with_part(joint, SHOULDERS, high)
-            moved[:, joint] = below + share * (above - below)
-    return moved
+    return _carried(pose[list(roles)], body, *_weights(pose, skeleton, roles))
 
 # %% ../../nbs/internals/motion/carry.ipynb #00037c87
-def with_lengths(future: Array, history: Array, skeleton: Skeleton, roles: Sequence[int]) -> Array:
-    """The poses `future` with the bone lengths of the last pose of `history`."""
+@lru_cache(maxsize=16)
+def _levels(
+    skeleton: Skeleton, roles: tuple[int, ...]
+) -> tuple[int, list[tuple[Array, Array]], Array]:
+    """The lowest joint above all roles, the bones below it by depth, and the joints not below."""
     lines = [_above(skeleton, joint) for joint in roles] or [[skeleton.parents.index(-1)]]
     top = next(joint for joint in lines[0] if all(joint in line for line in lines))
-    pose, rigid = history[-1], future.copy()
-    inside = [top in _above(skeleton, joint) for joint in range(len(skeleton))]
-    for parent, joint in sorted(skeleton.bones, key=lambda bone: skeleton.depths[bone[1]]):
-        if inside[parent]:
-            length = np.linalg.norm(pose[joint] - pose[parent])
-            # A short bone would be turned right round by the shift of its parent.
-            shift = np.linalg.norm(future[:, parent] - rigid[:, parent], axis=-1, keepdims=True)
-            aim = future[:, joint] - np.where(
-                shift < length / 3, rigid[:, parent], future[:, parent]
-            )
-            rigid[:, joint] = rigid[:, parent] + length * _unit(aim)
-    rigid += (future - rigid)[:, list(roles) or inside].mean(axis=1, keepdims=True)
-    for joint in (joint for joint, held in enumerate(inside) if not held):
-        left_behind = (
-            not np.ptp(history[:, joint], axis=0).any() and np.ptp(history[:, top], 0).any()
-        )
-        rigid[:, joint] = pose[joint] + (0 if left_behind else rigid[:, top] - pose[top])
-    return rigid
+    inside = np.array([top in _above(skeleton, joint) for joint in range(len(skeleton))])
+    depths, parents = np.array(skeleton.depths), np.array(skeleton.parents)
+    levels = [
+        np.flatnonzero(inside & (depths == d)) for d in range(depths[top] + 1, depths.max() + 1)
+    ]
+    return top, [(parents[joints], joints) for joints in levels], inside
+
+
+_STEADY = 0.02  # a bone whose length has changed by a larger share is taken to jitter
+
+
+def _bone_lengths(poses: Array, skeleton: Skeleton) -> Array:
+    """(..., joints): each joint's distance from its parent; the root's means nothing."""
+    return _length(poses - poses.take(skeleton.parents, axis=-2))
+
+
+def _steady_lengths(seen: Array, first: Array, skeleton: Skeleton) -> Array:
+    """The last seen lengths, or where they jitter, those of the `first` forecast pose."""
+    lengths = _bone_lengths(np.concatenate([seen, first[None]]), skeleton)
+    steady = np.ptp(lengths[:-1], axis=0) <= _STEADY * lengths[-2]
+    return np.where(steady, lengths[-2], lengths[-1])
+
+
+def _with_lengths(
+    future: Array,
+    history: Array,
+    lengths: Array,
+    skeleton: Skeleton,
+    roles: Sequence[int],
+    radius: Array | None = None,
+) -> Array:
+    top, levels, inside = _levels(skeleton, tuple(roles))
+    wanted = np.ascontiguousarray(future.transpose(1, 2, 0))  # (joints, 3, frames), for speed
+    rigid = wanted.copy()
+    for parents, joints in levels:
+        base, meant, length = rigid[parents], wanted[parents], lengths[joints, None, None]
+        # A short bone would be turned right round by the shift of its parent.
+        near = np.square(base - meant).sum(axis=1, keepdims=True) < length**2 / 9
+        aim = wanted[joints] - np.where(near, base, meant)
+        reach = np.sqrt(np.square(aim).sum(axis=1, keepdims=True) + 1e-60)
+        rigid[joints] = base + aim * (length / reach)
+    anchors = list(roles) or inside
+    if radius is None:
+        rigid += (wanted[anchors] - rigid[anchors]).mean(axis=0)
+    else:
+        sure = 1 / np.square(radius.T[anchors, None] + 1e-30)
+        rigid += (sure * (wanted[anchors] - rigid[anchors])).sum(axis=0) / sure.sum(axis=0)
+    for joint in np.flatnonzero(~inside):
+        moves, body_moves = (np.ptp(history[:, j], axis=0).any() for j in (joint, top))
+        travel = 0 if body_moves and not moves else rigid[top] - history[-1, top, :, None]
+        rigid[joint] = history[-1, joint, :, None] + travel
+    return np.ascontiguousarray(rigid.transpose(2, 0, 1))
+
+
+def with_lengths(future: Array, history: Array, skeleton: Skeleton, roles: Sequence[int]) -> Array:
+    """The poses `future` with the bone lengths of the last pose of `history`."""
+    return _with_lengths(future, history, _bone_lengths(history[-1], skeleton), skeleton, roles)

@@ -26,6 +26,7 @@ def _one(side: str, parts: str) -> list[str]:
 
 
 _ARM, _LEG, _EYE = "shoulder elbow wrist", "hip knee ankle", "eye_inner eye eye_outer"
+_SIDES, _FOOT = ("left", "right"), "big_toe small_toe heel"
 LAYOUTS = {
     "coco-17": ["nose", *_both(f"eye ear {_ARM} {_LEG}")],
     "coco-12": _both(f"{_ARM} {_LEG}"),
@@ -44,7 +45,31 @@ LAYOUTS = {
         *(*_one("left", "hand_tip thumb"), *_one("right", "hand_tip thumb")),
     ],
     "smpl-24": list(benchmark_rig("3dpw").full.names),
+    "azure-kinect-32": [
+        *("pelvis", "spine_navel", "spine_chest", "neck"),
+        *(name for side in _SIDES for name in _one(side, f"clavicle {_ARM} hand hand_tip thumb")),
+        *(*_one("left", f"{_LEG} foot"), *_one("right", f"{_LEG} foot"), "head", "nose"),
+        *(*_one("left", "eye ear"), *_one("right", "eye ear")),
+    ],
+    "openpose-25": [
+        *("nose", "neck", *_one("right", _ARM), *_one("left", _ARM), "pelvis"),
+        *(*_one("right", _LEG), *_one("left", _LEG), "right_eye", "left_eye"),
+        *("right_ear", "left_ear", *_one("left", _FOOT), *_one("right", _FOOT)),
+    ],
 }
+LAYOUTS["halpe-26"] = [*LAYOUTS["coco-17"], "head", "neck", "pelvis", *_both(_FOOT)]
+LAYOUTS["smpl-22"] = LAYOUTS["smpl-24"][:22]
+LAYOUTS["smplh-52"] = LAYOUTS["smpl-22"] + [
+    f"{side}_{finger}{n}"
+    for side in _SIDES
+    for finger in ("index", "middle", "pinky", "ring", "thumb")
+    for n in (1, 2, 3)
+]
+LAYOUTS["mediapipe-holistic-543"] = [
+    *LAYOUTS["mediapipe-33"],
+    *(f"{side}_finger{n}" for side in _SIDES for n in range(21)),
+    *(f"face{n}" for n in range(468)),
+]
 
 
 def layout_names(layout: str | Sequence[str]) -> list[str]:
@@ -116,6 +141,10 @@ def keypoint_skeleton(names: Sequence[str], positions: Array) -> Skeleton:
     return Skeleton(names, [tree[joint] for joint in range(len(names))])
 
 # %% ../../nbs/internals/motion/layouts.ipynb #c4d381c7
+_ALIKE, _MISJUDGED = 0.25, 0.5  # the logarithm of a left bone's length over its twin's
+_LEGS_TO_ARMS = (1.1, 2.2)
+
+
 def fitting_layouts(positions: Array) -> list[str]:
     """The layouts under which unnamed positions (frames, joints, 3) make a body."""
     fitting = []
@@ -130,7 +159,9 @@ def fitting_layouts(positions: Array) -> list[str]:
                 np.median(np.linalg.norm(left - right, axis=-1)),
                 np.split(bones, 2),
             )
-            alike = np.abs(np.log(bones[::2] / bones[1::2])).max() < 0.25
-            if alike and 1.1 < legs.sum() / arms.sum() < 2.2 and hips < legs[:, 0].mean():
+            *_, second, worst = np.sort(np.abs(np.log(bones[::2] / bones[1::2])).ravel())
+            alike = second < _ALIKE and worst < _MISJUDGED
+            leggy = _LEGS_TO_ARMS[0] < legs.sum() / arms.sum() < _LEGS_TO_ARMS[1]
+            if alike and leggy and hips < legs[:, 0].mean():
                 fitting.append(layout)
     return fitting

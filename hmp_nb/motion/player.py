@@ -10,20 +10,22 @@ import base64
 import io
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
 from ..core.errors import InputError, lookup
 from ..core.files import StrPath, write_file
 from .pictures import FORECAST, TRUTH, draw_pose, left_side, project, upright
-from .roles import up_axis
+from .roles import HEAD, LIMBS, roles_if_any, up_axis
 from .skeleton import Array, Motion, Skeleton
 
 # %% ../../nbs/internals/motion/player.ipynb #e1a13ae8
@@ -38,6 +40,8 @@ class _Scene:
     fps: float
     title: str
     unit: str
+    ringed: list[int] = field(default_factory=list)  # the joints whose radius is drawn
+    radii: dict[str, Array] = field(default_factory=dict)  # (frames, ringed), by forecast
 
     @property
     def ahead(self) -> int:
@@ -106,11 +110,20 @@ def _page(scene: _Scene) -> str:
         "truth": packed(scene.truth, 0),
         "slide": base64.b64encode(slide.tobytes()).decode() if slide.any() else "",
         "forecasts": [[name, packed(f, scene.observed)] for name, f in scene.forecasts.items()],
+        "ringed": scene.ringed,
+        "radii": [[n, np.round(r / radius * 32767).tolist()] for n, r in scene.radii.items()],
     }
     template = files("hmp_nb.motion").joinpath("player.html").read_text(encoding="utf-8")
     return template.replace("__SCENE__", _script_json(content))
 
 # %% ../../nbs/internals/motion/player.ipynb #cfafed5f
+def _draw_rings(ax: Axes, places: Array, radii: Array) -> None:
+    where = {"units": "xy", "offsets": places, "offset_transform": ax.transData}
+    colours = {"facecolors": [(FORECAST, 0.08)], "edgecolors": [(FORECAST, 0.45)]}
+    rings = EllipseCollection(2 * radii, 2 * radii, 0, linewidths=0.8, **where, **colours)  # type: ignore[arg-type]
+    ax.add_collection(rings, autolim=False)
+
+
 def _gif(scene: _Scene) -> bytes:
     _check_length(scene, 60 * scene.fps, "a GIF")
     centres = scene.camera()[0][:, None]
@@ -123,9 +136,11 @@ def _gif(scene: _Scene) -> bytes:
     if scene.ahead:
         figure.text(0.62, 0.02, "truth", color=TRUTH, weight="bold")
         figure.text(0.78, 0.02, "forecast", color=FORECAST, weight="bold")
+    if scene.radii:
+        figure.text(0.98, 0.065, "rings hold the joint 9 times in 10", ha="right", size=8)
     clock = figure.text(0.04, 0.02, "")
     points = project(np.concatenate([truth, *forecasts])).reshape(-1, 2)
-    margin = 0.03 * np.ptp(points, axis=0).max() or 1
+    margin = (0.12 if scene.radii else 0.03) * np.ptp(points, axis=0).max() or 1
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
     shifts = (high[0] - low[0]) * np.arange(len(forecasts))
     ax.set(xlim=(low[0], high[0] + shifts[-1]), ylim=(low[1], high[1]))
@@ -137,12 +152,15 @@ def _gif(scene: _Scene) -> bytes:
     for frame in range(0, scene.frames, skip):
         for lines in list(ax.collections):
             lines.remove()
-        for forecast, shift in zip(forecasts, shifts, strict=True):
+        for name, forecast, shift in zip(scene.forecasts, forecasts, shifts, strict=True):
             if frame < len(truth):
                 draw_pose(ax, truth[frame], scene.skeleton, shift=shift)
             if 0 <= frame - scene.observed < scene.ahead:
                 pose = forecast[frame - scene.observed]
                 draw_pose(ax, pose, scene.skeleton, FORECAST, shift=shift)
+                if name in scene.radii:
+                    places = project(pose[scene.ringed]) + np.array([shift, 0])
+                    _draw_rings(ax, places, scene.radii[name][frame - scene.observed])
         now = scene.observed - 1 if scene.ahead else 0
         clock.set_text(f"{1000 * (frame - now) / scene.fps:+.0f} ms, at {scene.speed:g}x speed")
         pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
@@ -182,6 +200,13 @@ class Animation:
         return write_file(path, animation_writer(path)(self._scene))
 
 # %% ../../nbs/internals/motion/player.ipynb #8675efc3
+def _ringed(motion: Motion) -> list[int]:
+    """The wrists, ankles and head, or else the ends of the tree; more rings would hide the body."""
+    if roles := roles_if_any(motion):
+        return [roles[end] for _, _, end in LIMBS] + roles[HEAD:]
+    return [j for j in range(len(motion.skeleton)) if j not in motion.skeleton.parents]
+
+
 def animate(
     motion: Motion,
     forecast: Motion | Mapping[str, Motion] | None = None,
@@ -199,11 +224,11 @@ def animate(
                 f"The {name} is a {type(part).__name__}; "
                 "wrap its positions with hmp.Motion(positions, fps, skeleton)."
             )
-        for field in ("skeleton", "fps", "unit"):
-            if getattr(part, field) != getattr(motion, field):
+        for what in ("skeleton", "fps", "unit"):
+            if getattr(part, what) != getattr(motion, what):
                 raise InputError(
-                    f"The {name} has the {field} {getattr(part, field)!r} and the motion "
-                    f"{getattr(motion, field)!r}; give both the same {field}."
+                    f"The {name} has the {what} {getattr(part, what)!r} and the motion "
+                    f"{getattr(motion, what)!r}; give both the same {what}."
                 )
         return upright(part.positions, part.up or up_axis(motion))
 
@@ -214,5 +239,8 @@ def animate(
         raise InputError(
             f"The forecasts have the lengths {sorted(lengths)}; give one or more of one length."
         )
-    scene = _Scene(known, ahead, len(motion), motion.skeleton, motion.fps, title, motion.unit)
-    return Animation(scene)
+    sure = {str(n): part.radius for n, part in named.items() if part and part.radius is not None}
+    ringed = _ringed(motion) if sure else []
+    radii = {name: radius[:, ringed] for name, radius in sure.items()}
+    about = motion.skeleton, motion.fps, title, motion.unit
+    return Animation(_Scene(known, ahead, len(motion), *about, ringed, radii))

@@ -14,8 +14,8 @@ from importlib.resources import files
 
 import numpy as np
 
-from ..core.errors import lookup
-from .skeleton import Array, Skeleton
+from ..core.errors import InputError, lookup
+from .skeleton import Array, Motion, Skeleton
 
 # %% ../../nbs/internals/motion/rigs.ipynb #d0224be5
 @dataclass(frozen=True, eq=False)
@@ -75,3 +75,33 @@ def benchmark_rig(name: str) -> Rig:
         table["lower"],
         table.get("scales", []),
     )
+
+# %% ../../nbs/internals/motion/rigs.ipynb #c5aa4323
+_THIGH_SLACK = 0.2  # how far a thigh may seem to change before the hips count as not pinned
+
+
+def _with_pinned_hips(motion: Motion) -> Motion:
+    """A clip of CMU or Human3.6M with its pelvis and hips added at the end; any other as it is."""
+    rigs = (benchmark_rig(name) for name in ("cmu", "h36m"))
+    if (rig := next((r for r in rigs if r.skeleton == motion.skeleton), None)) is None:
+        return motion
+    full, skeleton, poses = rig.full, motion.skeleton, motion.positions
+    knees = [full.index(f"{side}Leg") for side in ("Left", "Right")]
+    hips, ankle = [full.parents[knee] for knee in knees], full.parents.index(knees[0])
+    shin = poses[-1, rig.modelled.index(ankle)] - poses[-1, rig.modelled.index(knees[0])]
+    offsets = rig.offsets * np.linalg.norm(shin) / np.linalg.norm(rig.offsets[ankle])
+    pinned = np.array([np.zeros(3), *(offsets[hip] + offsets[full.parents[hip]] for hip in hips)])
+    modelled = [rig.modelled.index(knee) for knee in knees]
+    thighs = np.linalg.norm(poses[-1, modelled] - pinned[1:], axis=-1)
+    if not np.allclose(thighs, np.linalg.norm(offsets[knees], axis=-1), rtol=_THIGH_SLACK):
+        raise InputError(
+            "This is a benchmark's skeleton, which has no hips, and it is not where the benchmark "
+            'pins it; use a model that was trained on it, such as model="capstone-cmu".'
+        )
+    pelvis = len(skeleton)
+    parents = [pelvis if parent == -1 else parent for parent in skeleton.parents]
+    parents[modelled[0]], parents[modelled[1]] = pelvis + 1, pelvis + 2
+    names = [*skeleton.names, full.names[0], *(full.names[hip] for hip in hips)]
+    positions = np.hstack([poses, np.broadcast_to(pinned, (len(poses), 3, 3))])
+    whole = Skeleton(names, [*parents, -1, pelvis, pelvis])
+    return Motion(positions, motion.fps, whole, motion.unit, motion.up)

@@ -9,11 +9,13 @@ __all__ = ['BODY', 'SHOULDERS', 'HIPS', 'KNEES', 'ANKLES', 'HEAD', 'LIMBS', 'ELB
 # %% ../../nbs/internals/motion/roles.ipynb #7c10d12d
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
 
 from ..core.errors import InputError, lookup
+from .names import _in_english, _is_marker, _spelt_out
 from .skeleton import Array, Motion, Skeleton
 
 # %% ../../nbs/internals/motion/roles.ipynb #117910e0
@@ -45,19 +47,27 @@ def _side(words: list[str], known: set[str]) -> tuple[str, str]:
 
 def side_and_words(names: Sequence[str]) -> list[tuple[str, str]]:
     """For each name, "left", "right" or "", and the rest of its letters in lower case."""
+    return list(_labels(tuple(names)))
+
+
+@lru_cache(maxsize=32)
+def _labels(names: tuple[str, ...]) -> list[tuple[str, str]]:
     split = []
     for name in names:
-        *space, bare = re.split(r"[:|]", name)
+        *space, bare = re.split(r"[:|]", _in_english(name))
         words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", bare) or space
         split.append([word.lower() for word in words])
     known = {"".join(words) for words in split}
-    return [_side(words, known) for words in split]
+    sided = [_side(words, known) for words in split]
+    return [(side, _spelt_out(words)) for side, words in sided]
 
 # %% ../../nbs/internals/motion/roles.ipynb #757a5a5d
 ELBOW = r"elbow|forearm|lo(w|wer)?arm|radius|ulna"
 KNEE = r"knee|shin|shank|calf|tibia|lo(w|wer)?leg"
 _ENDS = {"wrist": ("wrist|hand", ELBOW), "ankle": ("ankle|foot|talus", f"{KNEE}|leg$")}
-_MARKER = re.compile(r"^(?:[ap]sis?[lr]?|strn|sacr(al)?|xiph|ank|kne|wr[ab]|acro.*)$")
+_MIDDLES = {"wrist": ELBOW, "ankle": KNEE}
+_FEW_MARKERS = 3  # names like a marker's that a set of joints may have by chance
+_PROPORTIONS = (0.4, 2.5)  # of a limb's upper bone to its lower one
 
 
 def _limb(motion: Motion, labels: list[tuple[str, str]], side: str, end: str) -> list[int] | None:
@@ -82,8 +92,11 @@ def _limb(motion: Motion, labels: list[tuple[str, str]], side: str, end: str) ->
                     chain.pop(0)  # the second piece of one bone, as in upperarm01, upperarm02
                 chain.insert(0, joint)
             joint = skeleton.parents[joint]
-        if len(chain) >= 3 and 0.4 < apart(*chain[-3:-1]) / apart(*chain[-2:]) < 2.5:
-            return chain[-3:]
+        if len(chain) >= 3:
+            proportion = apart(*chain[-3:-1]) / apart(*chain[-2:])
+            stated = re.search(f"({_MIDDLES[end]})$", labels[chain[-2]][1])
+            if stated or _PROPORTIONS[0] < proportion < _PROPORTIONS[1]:
+                return chain[-3:]
     return None
 
 
@@ -100,17 +113,30 @@ def _found(motion: Motion) -> dict[str, int]:
     return roles
 
 # %% ../../nbs/internals/motion/roles.ipynb #ad508fe1
+def _among_markers(motion: Motion, found: dict[str, int]) -> dict[str, int]:
+    """In a marker set, a limb joint is only what has a role's very name, as joint centres do."""
+    labels = side_and_words(motion.skeleton.names)
+    named = {f"{side}_{words}": joint for joint, (side, words) in enumerate(labels)}
+    roles = {role: named[role] for role in BODY.names[:HEAD] if role in named}
+    head = "head" in found and labels[found["head"]][1] in ("head", "nose")
+    return roles | ({"head": found["head"]} if head else {})
+
+
 def find_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> list[int]:
     """The joint of each role of `BODY`, or of all but the head; `given` names or numbers some."""
     skeleton, roles = motion.skeleton, _found(motion)
+    labels = side_and_words(skeleton.names)
+    markers = [n for n, (_, words) in zip(skeleton.names, labels, strict=True) if _is_marker(words)]
+    marked = len(markers) > _FEW_MARKERS and motion._origin.rig is None
+    if marked:
+        roles = _among_markers(motion, roles)
     for role, joint in (given or {}).items():
         lookup(role, dict.fromkeys(BODY.names), "role")
         numbers = {str(n): n for n in range(len(skeleton))}
+        numbers |= {name: n for n, name in enumerate(motion._origin.names)}
         known = joint not in skeleton.names and str(joint) in numbers
         roles[role] = numbers[str(joint)] if known else skeleton.index(str(joint))
     if missing := [role for role in BODY.names[:HEAD] if role not in roles]:
-        labels = side_and_words(skeleton.names)
-        markers = [n for n, (_, w) in zip(skeleton.names, labels, strict=True) if _MARKER.match(w)]
         if len(markers) > 1:
             raise InputError(
                 f"Points such as {markers[0]!r} and {markers[1]!r} are markers on the skin, not "
@@ -118,8 +144,8 @@ def find_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> 
                 "software and export it as BVH."
             )
         raise InputError(
-            f"No joint was found for {', '.join(missing)}; give the keypoints' layout, or a joint "
-            f"map such as --joint {missing[0]}=NAME (`joints=` in Python)."
+            f"No joint was found for {', '.join(missing)}; name the keypoints with --layout, or "
+            f"map joints with --joint {missing[0]}=NAME (`layout=` and `joints=` in Python)."
         )
     joints = [roles[role] for role in BODY.names if role in roles]
     if twice := [skeleton.names[joint] for joint in joints if joints.count(joint) > 1]:
@@ -143,12 +169,13 @@ def body_size(body: Array) -> float:
 
 
 STANDARD_SIZE, STANDARD_MM = 1250.0, "standard mm"  # about the size of an adult, in mm
+_HEAD_RISE = 0.35  # above the shoulders, as a share of the trunk
 
 
 def stand_in_head(body: Array) -> Array:
     """(..., 3): where the head would be, for poses (..., roles, 3) that have none."""
     shoulders, hips = (body[..., pair, :].mean(axis=-2) for pair in (SHOULDERS, HIPS))
-    return np.asarray(shoulders + 0.35 * (shoulders - hips))
+    return np.asarray(shoulders + _HEAD_RISE * (shoulders - hips))
 
 
 def up_axis(motion: Motion, roles: Sequence[int] = ()) -> str:

@@ -9,7 +9,7 @@ __all__ = ['Array', 'Skeleton', 'Motion']
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -18,6 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.errors import InputError, lookup, whole_number
+from .names import _in_english
+from .origin import _Origin
 
 Array = NDArray[Any]
 
@@ -37,7 +39,7 @@ def _depths(names: Sequence[str], parents: Sequence[int]) -> tuple[int, ...]:
 # %% ../../nbs/internals/motion/skeleton.ipynb #6b8db322
 def _pairs(names: Sequence[str]) -> tuple[tuple[int, int], ...]:
     """(left, right) indices of the joints whose names differ only in their side."""
-    index = {name.lower(): joint for joint, name in enumerate(names)}
+    index = {_in_english(name).lower(): joint for joint, name in enumerate(names)}
     pairs = []
     for name, joint in index.items():
         for found in re.finditer(r"left|(?<![a-z])l|l(?![a-z])", name):
@@ -129,6 +131,15 @@ def _as_positions(values: Any, joints: int) -> Array:
         raise InputError(f"Joint {joint} has no finite position in frame {frame}; fill the gap.")
     return positions
 
+
+def _as_radius(values: Any, shape: tuple[int, ...]) -> Array:
+    radius = np.asarray(values)
+    if radius.dtype.kind not in "fiu" or radius.shape != shape:
+        raise InputError(f"The radius has shape {radius.shape}; give numbers of shape {shape}.")
+    if not (np.isfinite(radius) & (radius >= 0)).all():
+        raise InputError("The radius is negative or not finite somewhere; give lengths.")
+    return radius
+
 # %% ../../nbs/internals/motion/skeleton.ipynb #a6309940
 @dataclass(eq=False, repr=False)
 class Motion:
@@ -139,6 +150,10 @@ class Motion:
     skeleton: Skeleton
     unit: str = "mm"
     up: str | None = None
+    radius: Array | None = None  # (frames, joints): holds the true joint nine times in ten
+    _origin: _Origin = field(default=_Origin(), kw_only=True)
+    # `dataclasses.replace` hands this on, and so shows when it has changed the positions' shape.
+    _shape: tuple[int, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.fps, Real) or not 0 < self.fps < math.inf:
@@ -147,6 +162,12 @@ class Motion:
         self.positions = _as_positions(self.positions, len(self.skeleton))
         if self.up is not None:
             lookup(self.up, dict.fromkeys(["x", "y", "z", "-x", "-y", "-z"]), "up axis")
+        before, self._shape = self._shape, self.positions.shape[:2]
+        if before and before != self._shape:
+            self._origin = _Origin()
+        if self.radius is not None:
+            outdated = before != self._shape and np.shape(self.radius) == before
+            self.radius = None if outdated else _as_radius(self.radius, self._shape)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -158,7 +179,14 @@ class Motion:
                 f"A Motion is cut with a range such as motion[10:35]; "
                 f"for one pose use motion.positions[{frames}]."
             )
-        return replace(self, positions=self.positions[frames], fps=self.fps / abs(frames.step or 1))
+        return replace(
+            self,
+            positions=self.positions[frames],
+            fps=self.fps / abs(frames.step or 1),
+            radius=None if self.radius is None else self.radius[frames],
+            _origin=self._origin.cut(frames),
+            _shape=(),
+        )
 
     def __repr__(self) -> str:
         return (

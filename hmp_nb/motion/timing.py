@@ -7,6 +7,7 @@ __all__ = ['poses_at', 'resampled', 'without_rest_pose']
 
 # %% ../../nbs/internals/motion/timing.ipynb #13bf5c81
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,7 +36,34 @@ def resampled(motion: Motion, fps: float) -> Motion:
     """The motion at another rate, from its first frame on."""
     count = int((len(motion) - 1) * fps / motion.fps + 1e-6) + 1
     frames = np.arange(count) * motion.fps / fps
-    return replace(motion, positions=poses_at(motion.positions, frames), fps=fps)
+    radius = motion.radius
+    if radius is not None:
+        radius = np.stack([np.interp(frames, range(len(motion)), r) for r in radius.T], axis=1)
+    return replace(motion, positions=poses_at(motion.positions, frames), fps=fps, radius=radius)
+
+# %% ../../nbs/internals/motion/timing.ipynb #82be4bb4
+_SMOOTH_FROM = 1.9  # recorded frames in one wanted frame; with fewer there is nothing to average
+_KERNEL_WIDTH = 0.45  # of a wanted frame
+
+
+@lru_cache(maxsize=64)
+def _recent_weights(recorded: int, stride: float, count: int) -> Array:
+    """(count, recorded): poses `stride` frames apart; the first known one is repeated."""
+    known = int((recorded - 1) / stride + 0.01)
+    times = recorded - 1 + stride * np.arange(1 - count, 1).clip(min=-known)
+    if stride < _SMOOTH_FROM:
+        return poses_at(np.eye(recorded)[:, :, None], times)[..., 0]
+    apart = (np.arange(recorded) - times[:, None]) / (_KERNEL_WIDTH * stride)
+    root = np.exp(-(apart**2) / 4)  # of a Gaussian weight
+    fit = np.linalg.pinv(root[..., None] * apart[..., None] ** np.arange(3))
+    return np.asarray(fit[:, 0] * root)
+
+
+@lru_cache(maxsize=64)
+def _future_weights(known: int, horizon: int, stride: float) -> Array:
+    """From `known` poses and `horizon` more, to the poses ahead at `stride` times their rate."""
+    times = np.arange(1, max(1, round(horizon * stride)) + 1) / stride
+    return poses_at(np.eye(known + horizon)[:, :, None], times + known - 1)[..., 0]
 
 # %% ../../nbs/internals/motion/timing.ipynb #e0abd73f
 def without_rest_pose(motion: Motion) -> Motion:
