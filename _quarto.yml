@@ -71,6 +71,7 @@ website:
         contents:
           - nbs/guides/lessons.ipynb
           - nbs/guides/recordings.ipynb
+          - nbs/guides/live.ipynb
           - nbs/guides/own_model.ipynb
           - nbs/guides/gpus.ipynb
           - nbs/guides/export.ipynb

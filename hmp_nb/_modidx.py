@@ -1221,6 +1221,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                 'hmp_nb/teaching/reference.py'),
                                            'hmp_nb.teaching.reference._entry': ( 'internals/teaching/reference.html#_entry',
                                                                                  'hmp_nb/teaching/reference.py'),
+                                           'hmp_nb.teaching.reference._public_signature': ( 'internals/teaching/reference.html#_public_signature',
+                                                                                            'hmp_nb/teaching/reference.py'),
                                            'hmp_nb.teaching.reference._type': ( 'internals/teaching/reference.html#_type',
                                                                                 'hmp_nb/teaching/reference.py')},
             'hmp_nb.teaching.shapes': { 'hmp_nb.teaching.shapes._shapes': ( 'internals/teaching/shapes.html#_shapes',

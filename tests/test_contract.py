@@ -121,7 +121,7 @@ def test_a_paper_size_network_takes_a_step_on_cmu(name, cmu):
     run = hmp.fit(model, cmu, steps=1, batch_size=4, progress=False)
     history, future = cmu.windows("validation")[:2]
     forecast = model(history)
-    assert run.config["recipe"]["schedule"] == "decay" or name == "capstone"  # it has no paper
+    assert run.config["recipe"]["schedule"] == "decay" or name in ("capstone", "generalist")
     assert forecast.isfinite().all()
     assert not torch.equal(forecast, history[:, -1:].expand_as(future))
 

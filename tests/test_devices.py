@@ -1,6 +1,7 @@
 """Training and scoring on a pretend GPU, which takes over its process."""
 
 import os
+import signal
 import sys
 import warnings
 from pathlib import Path
@@ -10,12 +11,15 @@ import pretend_device
 import pytest
 import torch
 from accelerate import Accelerator
-from conftest import in_a_new_process, refusal
+from conftest import in_a_new_process, refusal, stirred
 
 import hmp_nb as hmp
 from hmp_nb.cli import main
 from hmp_nb.course import _shortened
-from hmp_nb.learn import devices, processes
+from hmp_nb.data.augment import Sampler
+from hmp_nb.data.windows import Windows
+from hmp_nb.learn import devices, processes, training
+from hmp_nb.learn.batches import _DeviceBatches
 from hmp_nb.learn.checkpoint import read_tensors
 
 NETWORKS = ["trajgcn", "msrgcn", "spgsn", "s2m", "stbmp", "stms", "capstone"]
@@ -48,6 +52,85 @@ def train_and_score(name):
 @pytest.mark.parametrize("name", hmp.list_models())
 def test_a_model_trains_and_scores_on_the_gpu_and_stays_where_it_was(name):
     in_a_new_process(train_and_score, name)
+
+
+def count_waits_and_copies(name):
+    pretend_device.install()
+    data, counts = little_data(), []
+    data = data.only("train", data.clips("train"))
+    for steps in (8, 16):
+        pretend_device.COUNTS.clear()
+        hmp.fit(hmp.create_model(name, data.skeleton, blocks=1), data, steps, 4, progress=False)
+        counts.append(pretend_device.COUNTS.copy())
+    assert [counts[1][key] - counts[0][key] for key in ("to host", "to device")] == [1, 0]
+
+
+@pytest.mark.parametrize("name", ["trajgcn", "s2m", "capstone"])
+def test_eight_steps_wait_for_the_gpu_once_and_copy_nothing_to_it(name):
+    in_a_new_process(count_waits_and_copies, name)
+
+
+def compare_gradients(name, options):
+    pretend_device.install()
+    data, found = little_data(), []
+    for device in ("cpu", "pretend"):
+        model = stirred(hmp.create_model(name, data.skeleton, width=8, blocks=1, **options))
+        terms = model.to(device).losses(*data.windows("train").to(device)[::40])
+        sum(terms.values()).backward()
+        found.append(torch.cat([p.grad.cpu().flatten() for p in model.parameters()]))
+    assert (found[0] - found[1]).norm() < 1e-3 * found[0].norm()
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("s2m", {"frames": None}), ("spgsn", {"raw_channel": True, "leaf_norm": True})],
+)
+def test_the_forms_for_a_gpu_have_the_gradients_of_the_plain_ones(name, options):
+    in_a_new_process(compare_gradients, name, options)
+
+
+@pytest.mark.parametrize("anchors", [None, ((0, 4),)])
+def test_batches_drawn_on_the_device_are_the_samplers(anchors):
+    sampler = Sampler(
+        Windows(little_data().clips("train"), 10, 25, anchors), 0.5, True, 0.2, 3, 0.3
+    )
+    planned = _DeviceBatches(sampler)
+    for step in (0, 63, 64, 5):
+        torch.testing.assert_close(planned.batch(step, 32), sampler.batch(step, 32))
+
+
+def blow_up_and_resume(folder):
+    pretend_device.install()
+    data, models, fail_at = little_data(), [], {}
+    data, gradient = data.only("train", data.clips("train")), training.Stepper.gradient
+
+    def failing(self, step):
+        terms = gradient(self, step)
+        if step == fail_at.get("stop"):
+            os.kill(os.getpid(), signal.SIGINT)
+        if step == fail_at.get("nan"):
+            self.parameters[0].grad *= torch.nan
+        return terms
+
+    def fit(**options):
+        models.append(tiny(data))
+        hmp.fit(models[-1], data, 20, 4, progress=False, **options)
+
+    training.Stepper.gradient, fail_at["nan"] = failing, 11
+    for training._STEPS_A_WAIT in (1, 8):
+        assert "at step 12" in refusal(fit)
+    fail_at.clear()
+    fit()
+    fail_at["stop"] = 2
+    with pytest.raises(KeyboardInterrupt):
+        fit(out=folder, save_every=20)
+    fit(out=folder, resume=True)
+    singly, by_eight, whole, _, resumed = (model.state_dict() for model in models)
+    torch.testing.assert_close((by_eight, resumed), (singly, whole), atol=0, rtol=0)
+
+
+def test_on_the_gpu_a_blow_up_keeps_the_last_good_weights_and_resuming_is_exact(tmp_path):
+    in_a_new_process(blow_up_and_resume, tmp_path)
 
 
 def keep_the_callers_state():

@@ -1,6 +1,8 @@
 """`hmp.forecast` on other people's rigs, and the commands around it."""
 
 import json
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from scipy.spatial.transform import Rotation
 import hmp_nb as hmp
 from hmp_nb.data.world import read_take, world_poses
 from hmp_nb.forecasting import BASELINES
+from hmp_nb.measured import stored_table
 from hmp_nb.motion.layouts import LAYOUTS
 from hmp_nb.motion.rigs import benchmark_rig
 from hmp_nb.motion.roles import BODY, find_roles
@@ -109,9 +112,10 @@ def test_a_forecast_is_a_second_that_goes_on_with_whole_bones(stroll, fps):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_walk_is_forecast_well_in_every_layout(stroll, layout):
+@pytest.mark.parametrize("model", ["general", "general-2"])
+def test_a_walk_is_forecast_well_in_every_layout(stroll, layout, model):
     motion = hmp.read_motion(keypoints(stroll[:120], LAYOUTS[layout]), fps=60, layout=layout)
-    ours, *baselines = (errors[3] for errors in errors_on(motion, ["general", *BASELINES]))
+    ours, *baselines = (errors[3] for errors in errors_on(motion, [model, *BASELINES]))
     assert ours < 0.6 * min(baselines)
 
 
@@ -158,6 +162,36 @@ def test_general_keeps_its_recorded_score_on_the_real_bvh_files(real_files, tmp_
     ratios = list(score_files({"m": hmp.load_model("general")}, tmp_path).ratios("m").values())
     assert np.mean(ratios) == pytest.approx(shipped_models()["general"]["score"], abs=0.002)
     assert len(ratios) == 11 and np.mean(ratios) <= 0.7 and max(ratios) <= 1.25
+
+
+def test_general_2_keeps_its_recorded_score_on_the_real_bvh_files(real_files, tmp_path):
+    for name, *_ in stored_table("general", "files").rows[2:-2]:
+        (tmp_path / name).symlink_to((real_files / name).resolve())
+    ratios = list(score_files({"m": hmp.load_model("general-2")}, tmp_path).ratios("m").values())
+    assert np.mean(ratios) == pytest.approx(shipped_models()["general-2"]["score"], abs=0.002)
+
+
+@pytest.mark.parametrize("name", ["generated", "generated-2"])
+def test_a_clip_of_the_benchmarks_is_forecast_with_its_hips_put_back(name):
+    clips = hmp.load_dataset(name).clips("test")
+    walk = next(clip.motion for clip in clips if clip.action == "walking")
+    future, truth = hmp.forecast(walk[:60]), walk.positions[60:85]
+    assert future.skeleton == walk.skeleton and future.radius.shape == (60, 25)
+    assert np.abs(future.positions[:25] - truth).mean() < np.abs(walk.positions[59] - truth).mean()
+    assert "capstone-cmu" in refusal(hmp.forecast, replace(walk, positions=walk.positions + 900))
+
+
+def test_a_remembered_survey_changes_no_forecast(stroll):
+    before = hmp.forecast(stroll[:100]).positions
+    turned = replace(stroll[:100], positions=stroll.positions[:100, :, [2, 0, 1]])
+    assert np.allclose(hmp.forecast(turned).positions, before[..., [2, 0, 1]], atol=0.01)
+    assert np.array_equal(hmp.forecast(stroll[:100]).positions, before)
+
+
+def test_view_does_not_import_torch(take):
+    program = "import sys, hmp_nb.cli as c; c.main(sys.argv[1:]); sys.exit('torch' in sys.modules)"
+    subprocess.run([sys.executable, "-c", program, "view", take, "--out", "v.html"], check=True)
+    assert Path("v.html").exists()
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Draw the README's picture: `general` on a generated walk."""
+"""Draw the README's picture: `general-2` on a generated walk."""
 
 import hmp_nb as hmp
 from hmp_nb.data.generated import generate_stroll

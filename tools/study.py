@@ -145,6 +145,10 @@ def measure(name: str, variant: str, seed: int) -> dict[str, Any]:
     run |= {"parameters": count_parameters(model), "steps": log[-1]["step"] if log else 0}
     if study.get("timed") and log:
         run |= {"seconds": log[-1]["cpu_seconds"], "hardware": hardware()}
+    if study.get("curve"):
+        run["curve"] = [
+            [r["cpu_seconds"], round(r["validation"], 3)] for r in log if "validation" in r
+        ]
     if study.get("drift"):
         run["drift"] = drifts(model, data)
     if study.get("ships") and seed == 0 and log:

@@ -8,6 +8,7 @@ __all__ = ['BODY', 'SHOULDERS', 'HIPS', 'KNEES', 'ANKLES', 'HEAD', 'LIMBS', 'ELB
 
 # %% ../../nbs/internals/motion/roles.ipynb #7c10d12d
 import re
+import statistics
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import accumulate
@@ -163,9 +164,10 @@ def roles_if_any(motion: Motion) -> list[int]:
 # %% ../../nbs/internals/motion/roles.ipynb #fc8ebb0a
 def body_size(body: Array) -> float:
     """Shin + thigh + trunk, for poses (frames, roles, 3)."""
-    legs = np.linalg.norm(np.diff(body[:, [HIPS, KNEES, ANKLES]], axis=1), axis=-1)
-    trunk = np.linalg.norm((body[:, SHOULDERS] - body[:, HIPS]).mean(axis=1), axis=-1)
-    return float(np.median(legs.sum(axis=1).mean(axis=1) + trunk))
+    # The roles come in pairs, left then right, so slices pick them without copying.
+    legs = np.sqrt(np.square(body[:, 8:12] - body[:, 6:10]).sum(axis=-1)).sum(axis=1)
+    trunk = np.sqrt(np.square((body[:, :2] - body[:, 6:8]).sum(axis=1)).sum(axis=-1))
+    return float(statistics.median((legs + trunk).tolist()) / 2)
 
 
 STANDARD_SIZE, STANDARD_MM = 1250.0, "standard mm"  # about the size of an adult, in mm

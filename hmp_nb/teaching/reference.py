@@ -41,9 +41,15 @@ def _type(annotation: Any) -> str:
     return " or ".join(f"`{part}`" for part in text.split(" | "))
 
 
+def _public_signature(thing: Callable[..., Any]) -> inspect.Signature:
+    signature = inspect.signature(thing)
+    public = [p for name, p in signature.parameters.items() if not name.startswith("_")]
+    return signature.replace(parameters=public)
+
+
 def _call(thing: Callable[..., Any]) -> str:
     """How to import and call `thing`, with its defaults and without its types."""
-    name, parameters = thing.__name__, inspect.signature(thing).parameters.values()
+    name, parameters = thing.__name__, _public_signature(thing).parameters.values()
     bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
     start = "hmp." if name in hmp.__all__ else ""
     call = textwrap.fill(f"{start}{name}{bare}", _LINE, subsequent_indent="    ")
@@ -58,7 +64,7 @@ def _entry(
     members: Mapping[str, str] | None = None,
 ) -> _Markdown:
     """The reference entry of a function or class; `see` links to where it is taught."""
-    signature = inspect.signature(thing)
+    signature = _public_signature(thing)
     if set(meanings) != set(signature.parameters):
         raise ValueError(f"{thing.__name__} takes {list(signature.parameters)}; describe those.")
     parts = [inspect.getdoc(thing) or "", f"```python\n{_call(thing)}\n```"]

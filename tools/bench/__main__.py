@@ -1,6 +1,6 @@
 """Measure speed and memory as ratios in one run, print them, and store them in results/.
 
-    python tools/bench [steps] [scaling] [latency] [costs] [reading] [accuracy] [--model NAME]...
+    python tools/bench [PART]... [--model NAME]...
 
 Each part writes results/bench-<part>.json; with --model, it replaces only that model's rows.
 Run it on an otherwise idle computer.
@@ -12,7 +12,9 @@ from dataclasses import replace
 
 import accuracy
 import costs
+import device
 import latency
+import live
 import reading
 import scaling
 import steps
@@ -24,6 +26,8 @@ from hmp_nb.measured import hardware, read_results, store_tables, stored_table
 
 PARTS = {
     "steps": steps,
+    "device": device,
+    "live": live,
     "scaling": scaling,
     "latency": latency,
     "costs": costs,
@@ -53,7 +57,7 @@ def main() -> None:
         tables = PARTS[part].measure(args.model or NETWORKS)
         print(*tables.values(), "", sep="\n\n", flush=True)
         name = f"bench-{part}"
-        if args.model and part not in ("scaling", "costs", "reading"):
+        if args.model and part not in ("live", "scaling", "costs", "reading"):
             if read_results(name)["hardware"] != hardware():
                 continue  # a table is of one computer
             tables = {key: merged(stored_table(name, key), new) for key, new in tables.items()}
