@@ -58,7 +58,7 @@ results: $(READY) ## Retrain and rescore every study (or STUDY=small); hours, an
 	$(BIN)/python tools/study.py $(STUDY)
 	$(if $(STUDY),,$(BIN)/python tools/bench costs)
 
-general: $(READY) ## Retrain the shipped `general`, and score it on the BVH files in FILES
+general: $(READY) ## Retrain the shipped `general-2`, and score it on the BVH files in FILES
 	$(BIN)/python tools/general.py "$(FILES)"
 
 picture: $(READY) ## Draw the README's picture

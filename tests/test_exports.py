@@ -70,6 +70,15 @@ def test_any_motion_in_any_dialect_reads_back_or_is_refused_for_its_gap(
     assert np.abs(motion.positions - positions).max() < 50
 
 
+@pytest.mark.parametrize("dialect", ["bare.csv", "by_axis.csv", "nexus.csv", "motive.csv"])
+def test_what_a_spreadsheet_adds_changes_nothing(read, stroll, dialect):
+    text = DIALECTS[dialect](points := keypoints(stroll[:9], LIMBS), LIMBS, 60)
+    motion = read(dialect, "sep=,\n" + text.replace("\n", ",\n"))
+    assert motion.skeleton.names == tuple(LIMBS) and np.allclose(
+        motion.positions, points, atol=1e-5
+    )
+
+
 def test_what_the_exporters_cannot_give_is_refused(read):
     points = np.ones((5, 2, 3))
     local = motive(points, ["A:Hip", "A:Ab"], 30).replace("Global", "Local")

@@ -46,7 +46,7 @@ def test_a_notebook_and_its_answers_run_alone_and_train_on_the_gpu(path, tmp_pat
     trains = path in LESSONS + GUIDES and re.search(
         r"(profile|hmp)\.fit\(", "".join(python_of(path))
     )
-    by_gradient = path.stem != "07_baselines"  # least squares is solved
+    by_gradient = path.stem not in ("07_baselines", "30_more_data")  # least squares is solved
     in_a_new_process(run, path, tmp_path, bool(trains) and by_gradient)
 
 

@@ -9,6 +9,7 @@ __all__ = []
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -121,13 +122,12 @@ def _bare_header(fields: list[str], row: list[str]) -> _Columns | None:
     if len(names) < 2 or any(map(is_number, names)):
         return None
     filled = max((n for n, field in enumerate(row, 1) if field), default=0)
-    # A last cell may be empty as a gap, or because the row ends in a separator.
-    for width in range(len(row), filled - 1, -1):
-        for each in (3, 4):
-            if 0 <= (first := width - each * len(names)) - lead < 2:
-                columns = [first + each * n + axis for n in range(len(names)) for axis in range(3)]
-                clocks = dict(enumerate(labels[:lead], first - lead))
-                return _with_clocks(width, columns, [*map(_plain, names)], clocks, NO_UNIT)
+    for first, each in product([lead, lead + 1], [3, 4]):  # the one more is an unnamed index
+        # A last cell may be empty as a gap, or because the row ends in a separator.
+        if filled <= (width := first + each * len(names)) <= len(row):
+            columns = [first + each * n + axis for n in range(len(names)) for axis in range(3)]
+            clocks = dict(enumerate(labels[:lead], first - lead))
+            return _with_clocks(width, columns, [*map(_plain, names)], clocks, NO_UNIT)
     return None
 
 # %% ../../nbs/internals/io/headers.ipynb #38975c53

@@ -77,7 +77,9 @@ def _find_header(
                 fault = "is a header that names no x, y and z for each joint"
                 remedy = "use names like hip_x, one row a frame"
                 raise at_line(path, unread[len(fields)], fault, remedy)
-            return _bare_header(above, fields), _uncommented(lines[at:])
+            earlier = (split(text.lstrip("# "), separator) for _, text in reversed(lines[:at]))
+            headers = (_bare_header(names, fields) for names in earlier)
+            return next(filter(None, headers), None), _uncommented(lines[at:])
         filled = [field for field in fields if field]
         if len(filled) > 2 and not all(map(is_number, filled)):
             unread[len(filled)] = n
@@ -126,6 +128,8 @@ def read_table(path: Path, joints: int | None = None) -> Recording:
     """A CSV, TSV or other text table; `joints` is their number, if the user has said it."""
     lines = read_lines(path)
     separator = _separator(lines)
+    if lines[0][1].lower().startswith("sep=") and len(lines) > 1:  # a hint for Excel
+        lines = lines[1:]
     for first_line, exporter in _EXPORTERS.items():
         if re.match(f'"?(?:{first_line})', lines[0][1], re.I):
             return _from_wide(exporter(lines, separator, path), separator, path)

@@ -15,7 +15,7 @@ from torch import Tensor, nn
 
 from ..core.errors import InputError
 from ..layers.dct import dct_matrix
-from ..learn.forecaster import Forecaster, Size, register
+from ..learn.forecaster import Forecaster, Size, mirror, register
 from ..learn.recipe import Recipe
 from ..motion.skeleton import Skeleton
 from ..motion.timing import poses_at
@@ -206,8 +206,16 @@ class _Generalist(Forecaster):
         return self._with_radius(history)[0]
 
     def _with_radius(self, history: Tensor) -> tuple[Tensor, Tensor | None]:
+        both = not self.training and bool(self.skeleton.mirror_pairs)
+        if both:
+            history = torch.cat([history, mirror(history, self.skeleton)])
         forecast, radius = self._outputs(history)
-        return forecast.permute(0, 3, 1, 2), (radius * self.widening).mT
+        forecast, radius = forecast.permute(0, 3, 1, 2), (radius * self.widening).mT
+        if not both:
+            return forecast, radius
+        forecasts, radii = (torch.unflatten(each, 0, (2, -1)) for each in (forecast, radius))
+        twins = mirror(radii[1, ..., None].expand_as(forecasts[1]), self.skeleton)[..., 1]
+        return (forecasts[0] + mirror(forecasts[1], self.skeleton)) / 2, (radii[0] + twins) / 2
 
     def losses(self, history: Tensor, future: Tensor) -> dict[str, Tensor]:
         """The distance, with easy windows weighted up, and the pinball loss of the radius."""

@@ -121,6 +121,7 @@ def _levels(
     return top, [(parents[joints], joints) for joints in levels], inside
 
 
+_SMALL_SHIFT = 1 / 3  # of a bone's length
 _STEADY = 0.02  # a bone whose length has changed by a larger share is taken to jitter
 
 
@@ -150,8 +151,11 @@ def _with_lengths(
     for parents, joints in levels:
         base, meant, length = rigid[parents], wanted[parents], lengths[joints, None, None]
         # A short bone would be turned right round by the shift of its parent.
-        near = np.square(base - meant).sum(axis=1, keepdims=True) < length**2 / 9
-        aim = wanted[joints] - np.where(near, base, meant)
+        shift = base - meant
+        squared = np.square(shift).sum(axis=1, keepdims=True) + 1e-60
+        heeded = np.minimum(np.square(_SMALL_SHIFT * length) / squared, 1)
+        # Models without a radius keep their released forecasts, which heed all of a shift or none.
+        aim = wanted[joints] - meant - shift * (np.floor(heeded) if radius is None else heeded)
         reach = np.sqrt(np.square(aim).sum(axis=1, keepdims=True) + 1e-60)
         rigid[joints] = base + aim * (length / reach)
     anchors = list(roles) or inside

@@ -24,7 +24,6 @@ def with_mathml(page: str) -> str:
         mathml = convert(html.unescape(found[2]), display=display)
         mathml = FUNCTION.sub(r'<mi class="function">\1</mi>', mathml)
         mathml = BAR.sub(r'<mrow class="barred">\1</mrow>', mathml.replace(NORM, FIXED_NORM))
-        mathml = mathml.replace("<mi>&#x02032;", '<mi class="prime">&#x02032;')
         return f'<span class="formula {found[1]}">{mathml}</span>'
 
     return FORMULA.sub(formula, KATEX.sub("", page))
