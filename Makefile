@@ -40,8 +40,7 @@ lint: $(READY) ## Run ruff, mypy and the check that hmp_nb/ matches nbs/
 	$(BIN)/mypy
 	$(BIN)/python tools/check_export.py
 
-test: lint ## Run lint, every notebook in the smoke profile, and pytest
-	HMP_PROFILE=smoke OMP_NUM_THREADS=1 $(BIN)/nbdev-test
+test: lint ## Run lint and pytest, which also runs every notebook in the smoke profile
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 installs: $(READY) ## Install from a wheel and from git into new environments, and use each

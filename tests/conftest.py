@@ -22,7 +22,9 @@ GUIDES = [path for path in NOTEBOOKS if path.parent.name == "guides"]
 os.environ["HMP_OFFLINE"] = "1"  # it still allows the tests' own servers on loopback
 
 FORKS = get_context("forkserver")  # new processes, without waiting for torch each time
-FORKS.set_forkserver_preload(["torch._dynamo", "matplotlib.pyplot", "hmp_nb.course"])
+FORKS.set_forkserver_preload(
+    ["torch._dynamo", "matplotlib.pyplot", "pytest", "fastcore.test", "hmp_nb.course", "hmp_nb.cli"]
+)
 
 # A body that no table in the package knows.
 SEVENTEEN = hmp.Skeleton(

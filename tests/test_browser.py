@@ -32,17 +32,25 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
-@pytest.fixture
-def page(browser):
-    """A page that fails its test on any error and on any request to the network."""
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One page for all tests, since opening one is slow; and its errors and network requests."""
     page, faults = browser.new_page(offline=True), []
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on(
         "request", lambda request: request.url.startswith("http") and faults.append(request.url)
     )
+    return page, faults
+
+
+@pytest.fixture
+def page(tab):
+    """A page that fails its test on any error and on any request to the network."""
+    page, faults = tab
+    faults.clear()
+    page.set_viewport_size({"width": 1280, "height": 720})
     yield page
-    page.close()
     assert not faults
 
 

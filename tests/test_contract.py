@@ -100,6 +100,14 @@ def test_the_contract(name, options, body, lengths, tmp_path):
         again = hmp.load_model(hmp.save_model(model, tmp_path / "model.safetensors"))
         assert torch.equal(again(history), forecast)
 
+
+@pytest.mark.parametrize(("name", "options"), CASES, ids=str)
+def test_a_loaded_model_makes_its_tensors_on_its_own_device(name, options, tmp_path):
+    # PyTorch's meta device is slow, and a tensor's device depends on neither body nor length.
+    windows = swaying(SEVENTEEN, 10, 25)
+    (history, future), model = windows[:], build(name, options, SEVENTEEN, 10, 25)
+    model.calibrate(windows)
+    again = hmp.load_model(hmp.save_model(model, tmp_path / "model.safetensors"))
     again.to("meta").train()
     loss = sum(again.losses(history.to("meta"), future.to("meta")).values())
     assert loss.is_meta and loss.shape == ()

@@ -18,8 +18,13 @@ OPTIONS = [
 ]
 
 
+def one_block(name):
+    """Exporting takes seconds for each block, and a model's blocks are all alike."""
+    return {"blocks": 1} if hasattr(ARCHITECTURES[name].sizes["small"].config, "blocks") else {}
+
+
 @pytest.mark.parametrize(
-    ("name", "options"), [(n, {}) for n in hmp.list_models()] + OPTIONS, ids=str
+    ("name", "options"), [(n, one_block(n)) for n in hmp.list_models()] + OPTIONS, ids=str
 )
 def test_the_export_agrees_to_a_hundredth_of_a_millimetre(cli, generated, tmp_path, name, options):
     model, out = hmp.create_model(name, generated.skeleton, **options), tmp_path / "x.onnx"

@@ -1,4 +1,4 @@
-"""Every notebook runs alone with no data on disk, and so do the answers to its exercises."""
+"""Every notebook runs alone, with and without data, and so do the answers to its exercises."""
 
 import json
 import os
@@ -11,6 +11,7 @@ from conftest import GUIDES, LESSONS, NOTEBOOKS, ROOT, in_a_new_process
 from website.standalone import standalone
 
 import hmp_nb as hmp
+from hmp_nb.data.catalog import data_folder
 from hmp_nb.teaching.reference import _entry
 
 
@@ -25,8 +26,8 @@ def python_of(path):
             yield from re.findall(r"```python\n(.*?)```", text, re.DOTALL)
 
 
-def run(path, empty, on_gpu):
-    os.environ.update(HMP_PROFILE="smoke", HMP_DATA=str(empty))
+def run(path, empty, data, on_gpu=False):
+    os.environ.update(HMP_PROFILE="smoke", HMP_DATA=str(data))
     os.chdir(empty)
     if on_gpu:
         pretend_device.install()
@@ -47,7 +48,18 @@ def test_a_notebook_and_its_answers_run_alone_and_train_on_the_gpu(path, tmp_pat
         r"(profile|hmp)\.fit\(", "".join(python_of(path))
     )
     by_gradient = path.stem not in ("07_baselines", "30_more_data")  # least squares is solved
-    in_a_new_process(run, path, tmp_path, bool(trains) and by_gradient)
+    in_a_new_process(run, path, tmp_path, tmp_path, bool(trains) and by_gradient)
+
+
+def reads_data(path):
+    return re.search(r"start_lesson\(|_dataset\(|find_data\(", "".join(python_of(path)))
+
+
+@pytest.mark.parametrize(
+    "path", list(filter(reads_data, NOTEBOOKS)), ids=lambda path: f"{path.parent.name}/{path.stem}"
+)
+def test_a_notebook_runs_on_the_real_recordings(path, cmu_folder, tmp_path):
+    in_a_new_process(run, path, tmp_path, data_folder().resolve())
 
 
 @pytest.mark.parametrize("page", ["api", "layers"])

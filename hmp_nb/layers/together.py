@@ -33,4 +33,4 @@ def _leaves_together(
     if raw is not None:
         mixed = torch.block_diag(*graphs) @ x
         leaves = torch.cat([leaves, raw(mixed.view(1, nodes, batch, features)).tanh()])
-    return leaves.split([len(graph) for graph in graphs], dim=1)
+    return leaves.split_with_sizes([len(graph) for graph in graphs], dim=1)

@@ -18,6 +18,8 @@ from .activation import Activation
 class Resample(nn.Module):
     """(batch, nodes, features) to another number of each: a linear map on either axis."""
 
+    hot = True  # worth compiling in a long run
+
     def __init__(
         self, before: tuple[int, int], after: tuple[int, int], activated: bool = False
     ) -> None:

@@ -134,7 +134,7 @@ def _steady_lengths(seen: Array, first: Array, skeleton: Skeleton) -> Array:
     """The last seen lengths, or where they jitter, those of the `first` forecast pose."""
     lengths = _bone_lengths(np.concatenate([seen, first[None]]), skeleton)
     steady = np.ptp(lengths[:-1], axis=0) <= _STEADY * lengths[-2]
-    return np.where(steady, lengths[-2], lengths[-1])
+    return np.asarray(np.where(steady, lengths[-2], lengths[-1]))
 
 
 def _with_lengths(
