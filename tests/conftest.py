@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from multiprocessing import get_context
@@ -14,6 +15,7 @@ from hmp_nb.data.catalog import data_folder, find_data
 from hmp_nb.data.generated import generate_stroll
 
 matplotlib.use("Agg")
+gc.set_threshold(100_000)  # torch has so many objects that each full collection takes long
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
 
