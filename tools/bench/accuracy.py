@@ -29,7 +29,7 @@ def score(name: str, way: str, seed: int) -> float:
     run = hmp.fit(model, train, STEPS, seed=seed, progress=False, **path)
     if way != "literal" and run.log[-1]["path"] != way:
         raise hmp.InputError(f"The path {way} does not work here; install a C++ compiler.")
-    result = _validation_score(model, data)
+    result = _validation_score(model, data, torch.device(run.config["device"]))
     print(f"{name}, {way}, seed {seed}: {result:.2f}", file=sys.stderr)
     return result
 
