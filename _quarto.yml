@@ -1,6 +1,7 @@
-# The site's settings. `make docs` builds it; CONTRIBUTING.md says what Quarto itself would do.
+# The site's settings. `make docs` copies them into _proc, without `nbs/` and the pre-render step.
 project:
   type: website
+  pre-render: tools/website/refuse.py
   output-dir: _docs
   render:
     - "nbs/**/*.ipynb"

@@ -1,3 +1,3 @@
-"""nbs/_quarto.yml runs this, so that nbdev's own commands do not build another site in silence."""
+"""Stops Quarto and nbdev's own commands, which would misread the notebooks outside the stage."""
 
-raise SystemExit("This project's site is built by `make docs`; see CONTRIBUTING.md.")
+raise SystemExit("Build the site with `make docs`; after that, `quarto render _proc` works too.")

@@ -10,6 +10,7 @@ from typing import Any
 from nbdev.serve import proc_nbs
 
 ROOT = Path(__file__).parents[2]
+FIGURE_OPTION = re.compile(r'^#\| fig-(cap|alt): "(.*)"\n', re.MULTILINE)
 
 
 def _retitle(front: dict[str, Any], path: Path) -> None:
@@ -19,14 +20,13 @@ def _retitle(front: dict[str, Any], path: Path) -> None:
     if path.parent.name == "course":
         number = int(path.name.split("_")[0])
         text = re.sub(r"^title: (['\"]?)", rf"title: \g<1>{number} · ", text, flags=re.MULTILINE)
-    front["source"] = text
+    front["source"] = text.splitlines(keepends=True)  # Quarto misreads a single string
 
 
 def _caption_frames(cell: dict[str, Any]) -> None:
     """Give players and explorers their caption and alt text, as the builder does for pictures."""
-    options = dict(
-        re.findall(r'^#\| fig-(cap|alt): "(.*)"$', "".join(cell["source"]), re.MULTILINE)
-    )
+    source = "".join(cell["source"])
+    options = dict(FIGURE_OPTION.findall(source))
     for output in cell.get("outputs", []):
         frame = "".join(output.get("data", {}).get("text/html", ""))
         if "<iframe" in frame and options:
@@ -35,6 +35,8 @@ def _caption_frames(cell: dict[str, Any]) -> None:
                 f'<figure aria-label="{alt}">{frame}<figcaption>{caption}</figcaption></figure>'
             )
             output["data"]["text/html"] = figure
+            # Quarto would print the caption a second time.
+            cell["source"] = FIGURE_OPTION.sub("", source).splitlines(keepends=True)
 
 
 def _play_a_recording(cells: list[dict[str, Any]]) -> None:
@@ -54,7 +56,8 @@ def stage() -> Path:
     shutil.rmtree(ROOT / "_proc", ignore_errors=True)
     staged = Path(proc_nbs(str(ROOT / "nbs"), n_workers=0))
     settings = (ROOT / "_quarto.yml").read_text(encoding="utf-8")
-    (staged / "_quarto.yml").write_text(settings.replace("nbs/", ""), encoding="utf-8")
+    settings = re.sub(r" *pre-render:.*\n", "", settings).replace("nbs/", "")
+    (staged / "_quarto.yml").write_text(settings, encoding="utf-8")
     for path in staged.rglob("*.ipynb"):
         notebook = json.loads(path.read_text(encoding="utf-8"))
         _retitle(notebook["cells"][0], path)
