@@ -91,99 +91,125 @@ website:
           - nbs/reference/bibliography.ipynb
       - section: Internals
         contents:
+          - section: From a recording to its forecast
+            contents:
+              - nbs/internals/inference/forecasting.ipynb
+              - nbs/internals/inference/analysis.ipynb
+              - nbs/internals/inference/preparation.ipynb
+              - nbs/internals/inference/restoration.ipynb
+              - nbs/internals/inference/scoring.ipynb
+              - nbs/internals/inference/orientation.ipynb
+              - nbs/internals/inference/retargeting.ipynb
+              - nbs/internals/inference/radius.ipynb
+              - nbs/internals/inference/adapter.ipynb
+              - nbs/internals/inference/bone_lengths.ipynb
+              - nbs/internals/inference/explanation.ipynb
           - section: Motion files
             contents:
-              - nbs/internals/io/files.ipynb
+              - nbs/internals/io/reading.ipynb
+              - nbs/internals/io/writing.ipynb
               - nbs/internals/io/bvh.ipynb
               - nbs/internals/io/acclaim.ipynb
               - nbs/internals/io/tables.ipynb
               - nbs/internals/io/exporters.ipynb
               - nbs/internals/io/headers.ipynb
-              - nbs/internals/io/long.ipynb
+              - nbs/internals/io/long_tables.ipynb
               - nbs/internals/io/arrays.ipynb
-              - nbs/internals/motion/layouts.ipynb
               - nbs/internals/io/limits.ipynb
               - nbs/internals/io/recording.ipynb
               - nbs/internals/io/gaps.ipynb
               - nbs/internals/io/clock.ipynb
               - nbs/internals/io/decoding.ipynb
               - nbs/internals/io/text.ipynb
-              - nbs/internals/io/rigged.ipynb
-              - nbs/internals/io/writers.ipynb
-              - nbs/internals/io/retarget.ipynb
-              - nbs/internals/io/viewing.ipynb
-              - nbs/internals/motion/origin.ipynb
-              - nbs/internals/motion/player.ipynb
-          - section: Any skeleton
+              - nbs/internals/io/rig_channels.ipynb
+              - nbs/internals/io/inverse_kinematics.ipynb
+          - section: Skeletons and motions
             contents:
-              - nbs/internals/forecasting.ipynb
-              - nbs/internals/trust.ipynb
-              - nbs/internals/folders.ipynb
+              - nbs/internals/motion/skeleton.ipynb
+              - nbs/internals/motion/provenance.ipynb
+              - nbs/internals/motion/layouts.ipynb
               - nbs/internals/motion/roles.ipynb
-              - nbs/internals/motion/names.ipynb
-              - nbs/internals/motion/stance.ipynb
-              - nbs/internals/motion/survey.ipynb
-              - nbs/internals/motion/carry.ipynb
-              - nbs/internals/motion/radius.ipynb
+              - nbs/internals/motion/joint_names.ipynb
               - nbs/internals/motion/timing.ipynb
               - nbs/internals/motion/units.ipynb
-              - nbs/internals/data/frame.ipynb
-              - nbs/internals/models/generalist.ipynb
-              - nbs/internals/data/mixture.ipynb
-              - nbs/internals/data/faults.ipynb
-              - nbs/internals/data/world.ipynb
+              - nbs/internals/motion/rigs.ipynb
+              - nbs/internals/motion/anatomy.ipynb
+              - nbs/internals/motion/geometry.ipynb
+          - section: Pictures and the player
+            contents:
+              - nbs/internals/viz/player.ipynb
+              - nbs/internals/viz/pictures.ipynb
           - section: Data sets
             contents:
               - nbs/internals/data/catalog.ipynb
+              - nbs/internals/data/folders.ipynb
+              - nbs/internals/data/body_frame.ipynb
+              - nbs/internals/data/general_batches.ipynb
+              - nbs/internals/data/estimator_faults.ipynb
+              - nbs/internals/data/cmu_world.ipynb
               - nbs/internals/data/cmu.ipynb
               - nbs/internals/data/cmu_full.ipynb
               - nbs/internals/data/download.ipynb
               - nbs/internals/data/h36m.ipynb
               - nbs/internals/data/pw3d.ipynb
               - nbs/internals/data/generated.ipynb
-              - nbs/internals/data/moves.ipynb
+              - nbs/internals/data/generated_2.ipynb
               - nbs/internals/data/dataset.ipynb
               - nbs/internals/data/windows.ipynb
-              - nbs/internals/motion/rigs.ipynb
               - nbs/internals/data/angles.ipynb
               - nbs/internals/data/pickles.ipynb
-          - section: Models and runs
+          - section: Training and scoring
             contents:
-              - nbs/internals/zoo.ipynb
               - nbs/internals/learn/forecaster.ipynb
-              - nbs/internals/motion/anatomy.ipynb
-              - nbs/internals/layers/activation.ipynb
-              - nbs/internals/layers/mixer.ipynb
-              - nbs/internals/layers/bones.ipynb
-              - nbs/internals/layers/together.ipynb
               - nbs/internals/learn/fit.ipynb
               - nbs/internals/learn/training.ipynb
-              - nbs/internals/learn/batches.ipynb
+              - nbs/internals/learn/sources.ipynb
+              - nbs/internals/learn/calibration.ipynb
+              - nbs/internals/learn/device_batches.ipynb
               - nbs/internals/learn/devices.ipynb
               - nbs/internals/learn/recipe.ipynb
-              - nbs/internals/learn/fast.ipynb
+              - nbs/internals/learn/fast_path.ipynb
               - nbs/internals/learn/processes.ipynb
               - nbs/internals/learn/report.ipynb
               - nbs/internals/learn/checkpoint.ipynb
               - nbs/internals/learn/runs.ipynb
               - nbs/internals/learn/resume.ipynb
               - nbs/internals/learn/export.ipynb
+              - nbs/internals/learn/curves.ipynb
+          - section: Models and layers
+            contents:
+              - nbs/internals/models/registry.ipynb
+              - nbs/internals/models/generalist.ipynb
+              - nbs/internals/layers/activation.ipynb
+              - nbs/internals/layers/mixer.ipynb
+              - nbs/internals/layers/bone_product.ipynb
+              - nbs/internals/layers/batched_scattering.ipynb
+          - section: The command line
+            contents:
+              - nbs/internals/cli/parser.ipynb
+              - nbs/internals/cli/arguments.ipynb
+              - nbs/internals/cli/predict.ipynb
+              - nbs/internals/cli/view.ipynb
+              - nbs/internals/cli/demo.ipynb
+              - nbs/internals/cli/data.ipynb
+              - nbs/internals/cli/evaluate.ipynb
+              - nbs/internals/cli/export.ipynb
+              - nbs/internals/cli/models.ipynb
+              - nbs/internals/cli/train.ipynb
+          - section: The lessons' tools
+            contents:
+              - nbs/internals/teaching/stored_results.ipynb
+              - nbs/internals/teaching/lessons.ipynb
+              - nbs/internals/teaching/diagrams.ipynb
+              - nbs/internals/teaching/shapes.ipynb
+              - nbs/internals/teaching/explorers.ipynb
+              - nbs/internals/teaching/reference.ipynb
+              - nbs/internals/teaching/profiles.ipynb
           - section: Foundations
             contents:
               - nbs/internals/core/errors.ipynb
               - nbs/internals/core/files.ipynb
               - nbs/internals/core/options.ipynb
               - nbs/internals/core/tables.ipynb
-              - nbs/internals/motion/skeleton.ipynb
-              - nbs/internals/measured.ipynb
-              - nbs/internals/cli.ipynb
-              - nbs/internals/commands.ipynb
-              - nbs/internals/demo.ipynb
-          - section: The lessons' tools
-            contents:
-              - nbs/internals/course.ipynb
-              - nbs/internals/motion/pictures.ipynb
-              - nbs/internals/teaching/diagrams.ipynb
-              - nbs/internals/teaching/shapes.ipynb
-              - nbs/internals/teaching/explorers.ipynb
-              - nbs/internals/teaching/reference.ipynb
+              - nbs/internals/core/renaming.ipynb
+              - nbs/internals/released_paths.ipynb

@@ -1,9 +1,14 @@
 """3D human motion prediction: data sets, models, training, scores and pictures."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._released_paths import FormerModules
+
 __version__ = "0.1.0"
+
+sys.meta_path.append(FormerModules())
 
 # The supported interface. The modules behind it are the lessons' working parts.
 __all__ = [
@@ -28,30 +33,31 @@ _HOMES = {
     "InputError": "core.errors",
     "Motion": "motion.skeleton",
     "Skeleton": "motion.skeleton",
-    "animate": "motion.player",
-    "create_model": "zoo",
+    "animate": "viz.player",
+    "create_model": "models.registry",
     "evaluate": "learn.report",
     "fit": "learn.fit",
-    "forecast": "forecasting",
-    "list_models": "zoo",
-    "load_dataset": "folders",
-    "load_model": "zoo",
-    "read_motion": "io.files",
+    "forecast": "inference.forecasting",
+    "list_models": "models.registry",
+    "load_dataset": "data.catalog",
+    "load_model": "models.registry",
+    "read_motion": "io.reading",
     "save_model": "learn.checkpoint",
-    "write_motion": "io.files",
+    "write_motion": "io.writing",
 }
 
 if TYPE_CHECKING:
     from .core.errors import InputError
-    from .folders import load_dataset
-    from .forecasting import forecast
-    from .io.files import read_motion, write_motion
+    from .data.catalog import load_dataset
+    from .inference.forecasting import forecast
+    from .io.reading import read_motion
+    from .io.writing import write_motion
     from .learn.checkpoint import save_model
-    from .learn.report import evaluate
     from .learn.fit import fit
-    from .motion.player import animate
+    from .learn.report import evaluate
+    from .models.registry import create_model, list_models, load_model
     from .motion.skeleton import Motion, Skeleton
-    from .zoo import create_model, list_models, load_model
+    from .viz.player import animate
 
 
 def __getattr__(name: str) -> Any:

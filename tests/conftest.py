@@ -25,7 +25,14 @@ os.environ["HMP_OFFLINE"] = "1"  # it still allows the tests' own servers on loo
 
 FORKS = get_context("forkserver")  # new processes, without waiting for torch each time
 FORKS.set_forkserver_preload(
-    ["torch._dynamo", "matplotlib.pyplot", "pytest", "fastcore.test", "hmp_nb.course", "hmp_nb.cli"]
+    [
+        "torch._dynamo",
+        "matplotlib.pyplot",
+        "pytest",
+        "fastcore.test",
+        "hmp_nb.teaching.lessons",
+        "hmp_nb.cli",
+    ]
 )
 
 # A body that no table in the package knows.

@@ -5,7 +5,7 @@ import pytest
 from conftest import reference, refusal
 
 import hmp_nb as hmp
-from hmp_nb.data.cmu_full import _trials
+from hmp_nb.data.cmu_full import cmu_full_trials
 
 
 @pytest.mark.parametrize("split", ["validation", "test"])
@@ -28,7 +28,7 @@ def test_the_baselines_equal_the_reference(cmu_full, name, split):
     ],
 )
 def test_a_damaged_trial_is_named(tmp_path, damage, cause):
-    trial = _trials()[0]
+    trial = cmu_full_trials()[0]
     np.save(path := tmp_path / trial["file"], poses := np.ones((int(trial["frames"]), 20, 3)))
     (clip,) = hmp.load_dataset("cmu-full", tmp_path).clips(trial["split"])
     assert clip.motion.positions == pytest.approx(56.444, abs=0.001)

@@ -15,18 +15,18 @@ from conftest import in_a_new_process, refusal, stirred
 
 import hmp_nb as hmp
 from hmp_nb.cli import main
-from hmp_nb.course import _shortened
 from hmp_nb.data.augment import Sampler
 from hmp_nb.data.windows import Windows
 from hmp_nb.learn import devices, processes, training
-from hmp_nb.learn.batches import _DeviceBatches
 from hmp_nb.learn.checkpoint import read_tensors
+from hmp_nb.learn.device_batches import DeviceBatches
+from hmp_nb.teaching.profiles import shortened
 
 NETWORKS = ["trajgcn", "msrgcn", "spgsn", "s2m", "stbmp", "stms", "capstone"]
 
 
 def little_data():
-    return _shortened(hmp.load_dataset("generated"), 40)
+    return shortened(hmp.load_dataset("generated"), 40)
 
 
 def tiny(data):
@@ -94,7 +94,7 @@ def test_batches_drawn_on_the_device_are_the_samplers(anchors):
     sampler = Sampler(
         Windows(little_data().clips("train"), 10, 25, anchors), 0.5, True, 0.2, 3, 0.3
     )
-    planned = _DeviceBatches(sampler)
+    planned = DeviceBatches(sampler)
     for step in (0, 63, 64, 5):
         torch.testing.assert_close(planned.batch(step, 32), sampler.batch(step, 32))
 
@@ -189,11 +189,11 @@ def test_a_gpu_that_torch_cannot_use_is_pointed_out(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv("CUDA_VISIBLE_DEVICES", raising=False)
     with warnings.catch_warnings(action="error"):
-        devices._warn_of_idle_gpu(torch.device("cpu"))
+        devices.warn_of_idle_gpu(torch.device("cpu"))
     (tmp_path / "nvidia-smi").write_text("#!/bin/sh\necho Tesla P100\n")
     (tmp_path / "nvidia-smi").chmod(0o755)
     with pytest.warns(UserWarning, match="Tesla P100"):
-        devices._warn_of_idle_gpu(torch.device("cpu"))
+        devices.warn_of_idle_gpu(torch.device("cpu"))
 
 
 def test_processes_on_apple_silicon_join_on_the_cpu(monkeypatch):

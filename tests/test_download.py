@@ -86,12 +86,12 @@ def test_a_changed_file_is_fetched_again_and_the_old_one_kept(server, tmp_path):
 
 
 def test_cmu_full_is_checked_resumed_and_read(server, cli, tmp_path, monkeypatch):
-    trials = [dict(trial) for trial in download._trials()[:2]]
+    trials = [dict(trial) for trial in download.cmu_full_trials()[:2]]
     for trial in trials:
         np.save(content := io.BytesIO(), np.ones((int(trial["frames"]), 20, 3)))
         server.files[trial["file"]] = content.getvalue()
         trial["git_blob"] = git_id(content.getvalue())
-    monkeypatch.setattr(download, "_trials", lambda: trials)
+    monkeypatch.setattr(download, "cmu_full_trials", lambda: trials)
     first, second = (trial["file"] for trial in trials)
     command = ["data", "download", "cmu-full", "--root", tmp_path, "--url", server.url]
     server.faults[second] = "changed"

@@ -17,8 +17,8 @@ from hmp_nb.data.augment import Sampler
 from hmp_nb.data.windows import Clip, Windows
 from hmp_nb.layers.activation import Activation
 from hmp_nb.layers.unified import UnifiedGraph
-from hmp_nb.learn import fast
-from hmp_nb.learn.fast import FastPath, choose_path, sped_up
+from hmp_nb.learn import fast_path
+from hmp_nb.learn.fast_path import FastPath, choose_path, sped_up
 
 CPU = torch.device("cpu")
 WALK = np.random.default_rng(0).normal(0, 10, (700, 17, 3)).cumsum(axis=0)
@@ -101,7 +101,7 @@ def test_bf16_rounds_the_blocks_and_nothing_else(name):
 
 @pytest.mark.parametrize("hardware", [False, True])
 def test_the_default_path_depends_on_the_work_and_the_hardware(monkeypatch, generated, hardware):
-    monkeypatch.setattr(fast, "has_bf16", lambda device: hardware)
+    monkeypatch.setattr(fast_path, "has_bf16", lambda device: hardware)
     small, paper = (hmp.create_model("trajgcn", generated.skeleton, s) for s in ("small", "paper"))
     assert choose_path(small, 4000 * 32, CPU) == FastPath()
     assert choose_path(paper, 4000 * 32, CPU) == FastPath(compiled=True, bf16=hardware)

@@ -14,15 +14,15 @@ from recordings import keypoints
 from scipy.spatial.transform import Rotation
 
 import hmp_nb as hmp
-from hmp_nb.data.world import read_take, world_poses
-from hmp_nb.forecasting import BASELINES
-from hmp_nb.measured import stored_table
+from hmp_nb.data.cmu_world import read_take, world_poses
+from hmp_nb.inference.forecasting import BASELINES
+from hmp_nb.inference.scoring import errors_on, score_files
+from hmp_nb.models.registry import shipped_models
 from hmp_nb.motion.layouts import LAYOUTS
 from hmp_nb.motion.rigs import benchmark_rig
 from hmp_nb.motion.roles import BODY, find_roles
 from hmp_nb.motion.timing import resampled
-from hmp_nb.trust import errors_on, score_files
-from hmp_nb.zoo import shipped_models
+from hmp_nb.teaching.stored_results import stored_table
 
 RIGS = {  # a left arm and a left leg from the trunk outwards; * marks the roles
     "Mixamo": "m:LeftShoulder *m:LeftArm *m:LeftForeArm *m:LeftHand m:LeftHandThumb1"

@@ -7,8 +7,8 @@ from dialects import wide
 from recordings import keypoints
 
 import hmp_nb as hmp
+from hmp_nb.inference.scoring import errors_on
 from hmp_nb.motion.layouts import LAYOUTS
-from hmp_nb.trust import errors_on
 
 COCO = LAYOUTS["coco-17"]
 EAR, ANKLE = COCO.index("left_ear"), COCO.index("left_ankle")

@@ -5,8 +5,8 @@ import pytest
 import torch
 
 import hmp_nb as hmp
-from hmp_nb.course import run_profile
 from hmp_nb.motion.rigs import benchmark_rig
+from hmp_nb.teaching.profiles import run_profile
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from website.standalone import standalone
 
 import hmp_nb as hmp
 from hmp_nb.data.catalog import data_folder
-from hmp_nb.teaching.reference import _entry
+from hmp_nb.teaching.reference import reference_entry
 
 
 def python_of(path):
@@ -66,8 +66,8 @@ def test_a_notebook_runs_on_the_real_recordings(path, cmu_folder, tmp_path):
 def test_the_stored_reference_is_that_of_the_present_code(page):
     cells = json.loads((ROOT / f"nbs/reference/{page}.ipynb").read_text())["cells"]
     first, *others = (cell for cell in cells if cell["cell_type"] == "code")
-    exec("".join(first["source"]), names := {"_entry": _entry})
-    entries = [cell for cell in others if "_entry(" in "".join(cell["source"])]
+    exec("".join(first["source"]), names := {"reference_entry": reference_entry})
+    entries = [cell for cell in others if "reference_entry(" in "".join(cell["source"])]
     assert entries
     for cell in entries:
         stored = "".join(cell["outputs"][0]["data"]["text/markdown"])

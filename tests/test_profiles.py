@@ -8,8 +8,8 @@ import torch
 from conftest import ROOT, refusal
 
 import hmp_nb as hmp
-from hmp_nb.course import run_profile
-from hmp_nb.measured import study_table
+from hmp_nb.teaching.profiles import run_profile
+from hmp_nb.teaching.stored_results import study_table
 
 
 @pytest.fixture(autouse=True)

@@ -11,32 +11,82 @@ import pytest
 from conftest import GUIDES, LESSONS, NOTEBOOKS, ROOT
 
 import hmp_nb as hmp
-from hmp_nb.measured import read_results
+from hmp_nb._released_paths import MOVED
+from hmp_nb.teaching.stored_results import read_results
 
-MAY_IMPORT = {
+LIBRARY = {"motion", "viz", "io", "data", "layers", "learn", "models", "inference"}
+MAY_IMPORT = {  # besides core
     "core": set(),
-    "motion": {"core"},
-    "io": {"core", "motion"},
-    "data": {"core", "motion"},
-    "layers": {"core", "motion"},
-    "learn": {"core", "motion", "data"},
-    "models": {"core", "motion", "layers", "learn"},
-    "teaching": {"core", "motion", "learn"},
+    "motion": set(),
+    "viz": {"motion"},
+    "io": {"motion"},
+    "data": {"motion", "io"},
+    "layers": {"motion"},
+    "learn": {"motion", "data"},
+    "models": {"motion", "layers", "learn"},
+    "inference": {"motion", "data", "learn", "models"},
+    "teaching": LIBRARY,
+    "cli": LIBRARY | {"teaching"},
 }
+PACKAGE = ROOT / "hmp_nb"
+
+
+def syntax(path):
+    if path.suffix == ".py":
+        return ast.parse(path.read_text())
+    cells = json.loads(path.read_text())["cells"]
+    return ast.parse("\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code"))
+
+
+def imported(path):
+    """Everything that a file takes from the package, as in "learn.fit.fit"."""
+    for node in ast.walk(syntax(path)):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            above = path.relative_to(ROOT).parts[: -node.level] if node.level else ()
+            module = ".".join([*above, *filter(None, [node.module])])
+            names = [f"{module}.{alias.name}" for alias in node.names]
+        else:
+            continue
+        yield from (name.removeprefix("hmp_nb.") for name in names if name.startswith("hmp_nb."))
 
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_flow_one_way(package):
-    # nbdev makes an import relative, unless it runs over several lines.
-    imported = {
-        node.module.removeprefix("hmp_nb.").split(".")[0]
-        for path in (ROOT / "hmp_nb" / package).glob("*.py")
-        for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.ImportFrom)
-        and (node.level == 2 or node.module.startswith("hmp_nb."))
-    } - {package}
-    assert imported <= MAY_IMPORT[package]
-    assert imported or package == "core"
+    paths = (PACKAGE / package).glob("*.py")
+    others = {name.split(".")[0] for path in paths for name in imported(path)} - {package}
+    assert others <= MAY_IMPORT[package] | {"core"}
+    assert others or package == "core"
+
+
+def test_every_module_lives_in_a_package():
+    loose = {path.stem for path in PACKAGE.glob("*.py")}
+    assert loose == {"__init__", "__main__", "_modidx", "_released_paths"}
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(MAY_IMPORT)
+
+
+def test_the_project_imports_no_underscore_name_and_no_former_path():
+    formers = tuple(f"{former}." for former in MOVED)
+    faults = [
+        (path.name, name)
+        for path in [*NOTEBOOKS, *ROOT.glob("tools/**/*.py"), *ROOT.glob("tests/*.py")]
+        for name in imported(path)
+        if "._" in name or f"{name}.".startswith(formers)
+    ]
+    assert faults == []
+
+
+def test_no_module_reaches_into_the_underscore_members_of_another_class():
+    reaches = [
+        (path.name, ast.unparse(node))
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(syntax(path))
+        if isinstance(node, ast.Attribute)
+        and re.fullmatch("_[a-zA-Z].*[^_]", node.attr)
+        and ast.unparse(node.value) not in ("self", "cls", "torch")
+    ]
+    assert reaches == []
 
 
 def test_every_public_name_is_there():

@@ -10,7 +10,7 @@ from general_scores import misses, subjects
 from PIL import Image
 
 import hmp_nb as hmp
-from hmp_nb.data import mixture
+from hmp_nb.data import general_batches as batches
 from hmp_nb.motion.roles import BODY, find_roles
 from hmp_nb.motion.timing import resampled
 
@@ -83,19 +83,18 @@ def test_predict_says_how_far_to_believe(cli, stroll, tmp_path):
 
 @pytest.mark.parametrize("tempo", [0.6, 1.0, 1.3])
 def test_no_training_history_depends_on_the_future(tempo):
-    weights, past = mixture._resampling(tempo / 2)
+    weights, past = batches.resampling_matrix(tempo / 2)
     assert (
-        not weights[: mixture._HISTORY, past:].any()
-        and weights[mixture._HISTORY - 1, past - 1] == 1
+        not weights[: batches.HISTORY, past:].any() and weights[batches.HISTORY - 1, past - 1] == 1
     )
-    times = past - 1 + tempo / 2 * torch.arange(1.0 - mixture._HISTORY, mixture._HORIZON + 1)
+    times = past - 1 + tempo / 2 * torch.arange(1.0 - batches.HISTORY, batches.HORIZON + 1)
     torch.testing.assert_close(weights @ torch.arange(weights.shape[1]).float() ** 2, times**2)
 
 
 def test_a_training_batch_holds_bodies_of_standard_size_in_their_own_frame(stroll):
-    coarse, fine = (mixture._Source([resampled(stroll, fps)], fps) for fps in (12, 24))
+    coarse, fine = (batches.Recordings([resampled(stroll, fps)], fps) for fps in (12, 24))
     torch.manual_seed(0)
-    history, future = mixture._Mixture(coarse, fine).batch(400)
+    history, future = batches.Mixture(coarse, fine).batch(400)
     assert (history.shape, future.shape) == ((400, 17, 13, 3), (400, 24, 13, 3))
     assert history[:, -1, [0, 1, 6, 7]].mean(dim=1).abs().max() < 0.01
     heights = history[:, -1, :2, 1] - history[:, -1, 10:12, 1]

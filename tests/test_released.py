@@ -2,9 +2,13 @@
 
 import json
 import pkgutil
+from importlib import import_module
 
 import pytest
+from conftest import ROOT
 from released_names import STORED, arguments, flags
+
+from hmp_nb._released_paths import MOVED
 
 RELEASED = json.loads(STORED.read_text())
 
@@ -51,3 +55,10 @@ def test_every_released_command_has_its_flags():
     commands = {command: old for command, old in RELEASED.items() if ":" not in command}
     assert "--at" in commands["hmp predict"]
     assert [c for c, old in commands.items() if not set(old) <= set(now[c])] == []
+
+
+@pytest.mark.parametrize("former", MOVED)
+def test_a_former_module_can_be_imported(former):
+    module = import_module(f"hmp_nb.{former}")
+    assert all(hasattr(module, name) for name in module.__all__)
+    assert not (ROOT / "hmp_nb" / f"{former.replace('.', '/')}.py").exists()

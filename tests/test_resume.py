@@ -78,7 +78,7 @@ def test_ctrl_c_loses_no_step_and_a_second_one_only_the_unsaved(data, tmp_path, 
 
 def test_best_weights_from_before_the_stop_are_kept(data, tmp_path, monkeypatch):
     scores = iter(2 * [5, 1, 3, 4, 2])
-    monkeypatch.setattr("hmp_nb.learn.training._validation_score", lambda *_: next(scores))
+    monkeypatch.setattr("hmp_nb.learn.training.validation_score", lambda *_: next(scores))
     fit(tiny(data), data, steps=5, validate=True, out=tmp_path / "whole")
     model = at_step(tiny(data), 3, lambda: signal.raise_signal(signal.SIGTERM))
     with pytest.raises(KeyboardInterrupt):

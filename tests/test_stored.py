@@ -9,9 +9,13 @@ import shutil
 
 import numpy as np
 import pytest
+import torch
 from conftest import ROOT
 
 import hmp_nb as hmp
+from hmp_nb.learn.checkpoint import read_tensors, write_tensors
+from hmp_nb.learn.forecaster import InputSpec
+from hmp_nb.models.registry import WEIGHTS
 
 STORED = ROOT / "tests" / "format_1"
 MODELS = ["linear", "trajgcn", "msrgcn", "spgsn", "s2m", "stbmp", "stms", "capstone", "run"]
@@ -41,3 +45,20 @@ def test_a_written_forecast_is_read(ending):
     motion = hmp.read_motion(STORED / f"forecast.{ending}")
     assert (motion.skeleton.names, motion.fps, motion.unit) == (("hip", "=knee"), 30, "m")
     assert np.array_equal(motion.positions, np.arange(1, 19).reshape(3, 2, 3))
+
+
+def test_a_model_of_format_1_gets_what_it_takes_and_its_calibration(tmp_path):
+    header, tensors = read_tensors(WEIGHTS / "general-2.safetensors")
+    header = {k: v for k, v in header.items() if k not in ("standard_body", "shortest")}
+    run = {k: v for k, v in header["runs"][0].items() if k != "radius_coverage"}
+
+    def loaded(tensors=tensors, **changes):
+        old = header | {"format_version": 1, "runs": [run]} | changes
+        return hmp.load_model(write_tensors(tmp_path / "old.safetensors", old, tensors))
+
+    assert loaded().input_spec == InputSpec(24, "standard mm", ((0, 1), (6, 7)), True, 0.28)
+    assert loaded(unit="cm").input_spec == InputSpec(24, "cm", ((0, 1), (6, 7)))
+    assert loaded().radius_coverage == 0.9
+    assert loaded(runs=[run, run]).radius_coverage is None
+    assert loaded(tensors | {"widening": torch.ones(24)}).radius_coverage is None
+    assert hmp.load_model("general").input_spec.shortest is None

@@ -5,8 +5,8 @@ import torch
 from conftest import refusal, stirred
 
 import hmp_nb as hmp
-from hmp_nb.measured import read_results
-from hmp_nb.zoo import WEIGHTS, shipped_models
+from hmp_nb.models.registry import WEIGHTS, shipped_models
+from hmp_nb.teaching.stored_results import read_results
 
 NETWORKS = ["trajgcn", "msrgcn", "spgsn", "s2m", "stbmp", "stms", "capstone"]
 

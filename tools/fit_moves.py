@@ -19,7 +19,7 @@ from scipy import fft, signal
 
 from hmp_nb.core.files import write_file
 from hmp_nb.data.catalog import find_data
-from hmp_nb.data.moves import _MOVE_FRAMES, _sampled
+from hmp_nb.data.generated_2 import MOVE_FRAMES, sampled_move
 from hmp_nb.motion.kinematics import forward_kinematics
 from hmp_nb.motion.rigs import benchmark_rig
 from hmp_nb.motion.skeleton import Array
@@ -61,10 +61,10 @@ def leverage(mean: Array) -> Array:
 def stretches(clips: list[Array]) -> list[Stretch]:
     """Every second stretch of a move's length, at every tempo."""
     return [
-        Stretch(number, start + tempo * np.arange(_MOVE_FRAMES))
+        Stretch(number, start + tempo * np.arange(MOVE_FRAMES))
         for number, clip in enumerate(clips)
         for tempo in TEMPOS
-        for start in range(0, len(clip) - math.ceil(tempo * _MOVE_FRAMES), 2)
+        for start in range(0, len(clip) - math.ceil(tempo * MOVE_FRAMES), 2)
     ]
 
 
@@ -85,7 +85,7 @@ def companions(distances: Array, pool: list[Stretch], clips: int) -> list[int]:
 def fit_moves(clips: list[Array], count: int) -> tuple[Array, Array]:
     """Moves (count, frames, axes) that cover the clips, and their stretches' residuals."""
     pool = stretches(clips)
-    paths = np.stack([_sampled(clips[s.clip], s.times) for s in pool])
+    paths = np.stack([sampled_move(clips[s.clip], s.times) for s in pool])
     # A performer's own posture says little about what they are doing, so it is halved.
     shapes = paths - paths.mean(axis=1, keepdims=True) / 2
     both = [shapes[:, ::4], SPEED_WEIGHT * np.gradient(paths, axis=1)[:, ::4]]

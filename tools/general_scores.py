@@ -1,4 +1,4 @@
-"""Calibrating the radius of `general-2`, and the tables that judge it beside `general`."""
+"""The tables that judge `general-2` beside `general` and the baselines."""
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import torch
 
 import hmp_nb as hmp
 from hmp_nb.core.tables import Table
 from hmp_nb.data.dataset import Dataset
-from hmp_nb.data.faults import _with_faults
-from hmp_nb.forecasting import BASELINES, Adapter
+from hmp_nb.inference.analysis import analyse
+from hmp_nb.inference.forecasting import BASELINES, forecast_in_steps, model_for
+from hmp_nb.inference.scoring import distances, starts
+from hmp_nb.learn.calibration import COVERAGE, balanced_quantile
 from hmp_nb.learn.forecaster import Forecaster
-from hmp_nb.motion.roles import BODY, HEAD, STANDARD_SIZE, body_size, find_roles
+from hmp_nb.motion.roles import HEAD, STANDARD_SIZE
 from hmp_nb.motion.skeleton import Array, Motion
-from hmp_nb.motion.timing import poses_at, resampled
-from hmp_nb.trust import _starts
+from hmp_nb.motion.timing import poses_at, resampled, without_rest_pose
 
-MS = np.array([100, 200, 400, 700, 1000])
-JUDGED, COVERAGE = 2, 0.9
+MS = (100, 200, 400, 700, 1000)
+JUDGED = 2
 LEFT_OUT = {
     "cmu_mb_02_01.bvh": "a training take",
     "cmu_max_131_01_metres.bvh": "another file in other units",
@@ -44,30 +44,19 @@ class Misses:
 def misses(motions: Iterable[Motion], model: Forecaster | str, joints: int = HEAD + 1) -> Misses:
     """Over the first `joints` roles, from the starts that `hmp eval` uses."""
     found = []
-    for whole in motions:
-        adapter = Adapter(whole, model)
-        motion, roles = adapter.motion, adapter.roles[:joints]
-        ahead = MS * motion.fps / 1000
-        for end in _starts([Adapter(whole, "general"), adapter]):
-            positions, radius = adapter._forecast(end)
-            truth = motion.positions[end - 1 : end + 2 + int(ahead[-1]), roles]
-            path = np.concatenate([truth[:1], positions[:, roles]])
-            known = ahead < min(len(truth), len(path)) - 0.5
-            row = np.full((2, len(MS), joints), np.nan)
-            apart = poses_at(path, ahead[known]) - poses_at(truth, ahead[known])
-            row[0, known, : len(roles)] = np.linalg.norm(apart, axis=-1)
-            if radius is not None:
-                radii = poses_at(radius[:, roles, None], ahead[known] - 1)
-                row[1, known, : len(roles)] = radii[..., 0]
-            found.append(row * STANDARD_SIZE / adapter.size)
+    for motion in map(without_rest_pose, motions):
+        body, loaded = analyse(motion), model_for(motion, model)
+        roles, frames = list(body.roles[:joints]), np.array(MS) * motion.fps / 1000 - 1
+        # Every model is asked where `general` can be, so that all rows share their windows.
+        for end in starts(motion, body, [model_for(motion, "general"), loaded]):
+            future = forecast_in_steps(motion[:end], loaded).future
+            errors, radii = row = np.full((2, len(MS), joints), np.nan)
+            errors[:, : len(roles)] = distances(motion, end, future, MS)[:, roles]
+            if future.radius is not None:
+                radii[:, : len(roles)] = poses_at(future.radius[:, roles, None], frames)[..., 0]
+                radii[np.isnan(errors)] = np.nan
+            found.append(row * STANDARD_SIZE / body.size)
     return Misses(*np.stack(found, axis=1))
-
-
-def quantile(groups: Sequence[Array], share: float) -> float:
-    """Of the known values in all groups, with each group counting alike."""
-    known = [values for group in groups if len(values := group[~np.isnan(group)])]
-    weights = np.concatenate([np.full(len(values), 1 / len(values)) for values in known])
-    return float(np.quantile(np.concatenate(known), share, weights=weights, method="inverted_cdf"))
 
 
 def subjects(full: Dataset) -> dict[str, list[Motion]]:
@@ -76,24 +65,6 @@ def subjects(full: Dataset) -> dict[str, list[Motion]]:
     for clip in full.clips("validation"):
         clips.setdefault(clip.action, []).append(clip.motion[: round(CLIP_SECONDS * full.fps)])
     return {name: some[:: 1 + len(some) // CLIPS_A_SUBJECT] for name, some in clips.items()}
-
-
-def with_faults(motion: Motion) -> Motion:
-    """The roles as a pose estimator might give them."""
-    body = motion.positions[:, find_roles(motion)]
-    window = torch.tensor(body * STANDARD_SIZE / body_size(body), dtype=torch.float32)
-    return Motion(_with_faults(window[..., None], 1)[..., 0].numpy(), motion.fps, BODY, up="y")
-
-
-def calibrate(model: Forecaster, full: Dataset) -> None:
-    """Widen the radius at each horizon until it holds its share of the validation subjects."""
-    torch.manual_seed(0)
-    groups = list(subjects(full).values())
-    groups += [[with_faults(motion) for motion in group] for group in groups]
-    shares = [found.errors / found.radii for found in (misses(g, model, HEAD) for g in groups)]
-    factors = [quantile([share[:, n] for share in shares], COVERAGE) for n in range(len(MS))]
-    times = 1000 * np.arange(1, model.horizon + 1) / model.fps
-    model.widening *= torch.tensor(np.interp(times, MS, factors))
 
 
 def ratio_table(
@@ -123,7 +94,9 @@ def radius_table(title: str, groups: Mapping[str, Sequence[Motion]], model: Fore
     for n in range(len(MS)):
         pairs = [(m.errors[:, n], m.radii[:, n]) for m in found]
         pairs = [(e[known], r[known]) for e, r in pairs if (known := ~np.isnan(e[:, 0])).any()]
-        fixed = [quantile([e[:, joint] for e, _ in pairs], COVERAGE) for joint in range(HEAD)]
+        fixed = [
+            balanced_quantile([e[:, joint] for e, _ in pairs], COVERAGE) for joint in range(HEAD)
+        ]
         covered, width = np.mean([[(e <= r).mean(), r.mean()] for e, r in pairs], axis=0)
         columns.append([f"{covered:.1%}", round(width), round(np.mean(fixed))])
     labels = ["coverage", "mean radius, mm", "best fixed radius, mm"]
@@ -142,7 +115,7 @@ def whole_bodies(paths: Iterable[Path]) -> dict[str, list[Motion]]:
         try:
             with warnings.catch_warnings(action="ignore"):
                 motion = hmp.read_motion(path, fps=UNSTATED_FPS if path.suffix == ".dat" else None)
-            _starts([Adapter(motion, "general")])
+            misses([motion], "general")
         except hmp.InputError:
             continue
         found[path.name] = [motion]

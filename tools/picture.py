@@ -2,7 +2,7 @@
 
 import hmp_nb as hmp
 from hmp_nb.data.generated import generate_stroll
-from hmp_nb.measured import project_root
+from hmp_nb.teaching.stored_results import project_root
 
 if __name__ == "__main__":
     walk = generate_stroll(seconds=2)

@@ -32,8 +32,8 @@ from hmp_nb.learn.forecaster import Forecaster, count_parameters
 from hmp_nb.learn.metrics import bone_drift
 from hmp_nb.learn.recipe import divided
 from hmp_nb.learn.runs import Run
-from hmp_nb.measured import hardware, versions
 from hmp_nb.motion.rigs import benchmark_rig
+from hmp_nb.teaching.stored_results import hardware, versions
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "hmp_nb" / "results"

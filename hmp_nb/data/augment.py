@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from .frame import in_body_frame
+from .body_frame import in_body_frame
 from .windows import Windows
 from ..motion.skeleton import Skeleton
 

@@ -40,7 +40,7 @@ _PROTOCOL = Protocol(
 )
 
 
-def _trials() -> list[dict[str, str]]:
+def cmu_full_trials() -> list[dict[str, str]]:
     """Each trial's file, split, number of frames, and the git blob id of the published file."""
     lines = files("hmp_nb.data").joinpath("cmu_full_files.tsv").read_text().splitlines()
     return list(csv.DictReader(lines, delimiter="\t"))
@@ -61,10 +61,10 @@ def _read_trial(path: Path, frames: int) -> Motion:
     return Motion(positions.astype(np.float32) * _MM_PER_UNIT, _FPS, _SKELETON, "mm", "y")
 
 
-def _load_cmu_full(folder: Path) -> Dataset:
+def load_cmu_full(folder: Path) -> Dataset:
     """The trials that are in `folder` and are long enough for a window."""
     splits: dict[str, list[Clip]] = {}
-    trials = _trials()
+    trials = cmu_full_trials()
     present = [trial for trial in trials if (folder / trial["file"]).exists()]
     for trial in present:
         name, frames = trial["file"], int(trial["frames"])

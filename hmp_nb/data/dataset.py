@@ -11,8 +11,9 @@ from dataclasses import dataclass
 
 from ..core.errors import InputError, lookup
 from ..core.tables import Table
-from .frame import Anchors
+from .body_frame import Anchors
 from .windows import Clip, Windows
+from ..motion.roles import BODY, STANDARD_MM
 
 # %% ../../nbs/internals/data/dataset.ipynb #d7aaa464
 @dataclass(frozen=True)
@@ -46,6 +47,11 @@ class Dataset:
         self._splits = {s: tuple(splits.get(s, ())) for s in ("train", "validation", "test")}
         motion = next(clip for clips in self._splits.values() for clip in clips).motion
         self.skeleton, self.fps, self.unit = motion.skeleton, motion.fps, motion.unit
+
+    @property
+    def on_standard_body(self) -> bool:
+        """Whether the clips are the thirteen roles at an adult's size, which any rig maps to."""
+        return self.skeleton == BODY and self.unit == STANDARD_MM
 
     def names(self, split: str) -> set[str]:
         """The names of a split's clips. Validation clips may also be training clips."""

@@ -23,7 +23,7 @@ from ..core.errors import InputError
 from ..core.files import StrPath, write_file
 from .catalog import data_folder, find_data
 from .cmu import benchmark_files, cmu_files
-from .cmu_full import _trials
+from .cmu_full import cmu_full_trials
 
 # %% ../../nbs/internals/data/download.ipynb #441af41f
 _CMU_URL = (
@@ -37,16 +37,16 @@ _CMU_FULL_URL = (
 )
 
 
-def _offline() -> bool:
+def is_offline() -> bool:
     return os.environ.get("HMP_OFFLINE", "").lower() not in ("", "0", "false", "no")
 
-
+# %% ../../nbs/internals/data/download.ipynb #98a0a6cd
 def _blob_id(content: bytes) -> str:
     return hashlib.sha1(b"blob %d\0" % len(content) + content, usedforsecurity=False).hexdigest()
 
 
 def _fetch(url: str, blob_id: str, tries: int = 3) -> bytes:
-    if _offline() and urlsplit(url).hostname not in ("localhost", "127.0.0.1", "::1"):
+    if is_offline() and urlsplit(url).hostname not in ("localhost", "127.0.0.1", "::1"):
         raise InputError("HMP_OFFLINE forbids downloads; unset it to go online.")
     for _ in range(tries):
         buffer = io.BytesIO()
@@ -91,10 +91,10 @@ def download_cmu(root: StrPath | None = None, url: str | None = None) -> tuple[P
     folder = _destination("cmu", "cmu_mocap", root)
     return folder, download_files(url or _CMU_URL, cmu_files(), folder)
 
-
-def _download_cmu_full(root: StrPath | None = None, url: str | None = None) -> tuple[Path, int]:
+# %% ../../nbs/internals/data/download.ipynb #8eb1e26c
+def download_cmu_full(root: StrPath | None = None, url: str | None = None) -> tuple[Path, int]:
     folder = _destination("cmu-full", "cmu_full", root)
-    checksums = {trial["file"]: trial["git_blob"] for trial in _trials()}
+    checksums = {trial["file"]: trial["git_blob"] for trial in cmu_full_trials()}
     return folder, download_files(url or _CMU_FULL_URL, checksums, folder)
 
 # %% ../../nbs/internals/data/download.ipynb #54ebbb8f
@@ -114,7 +114,7 @@ def _answers(url: str) -> bool:
     return answered.is_set()
 
 
-def _complete_benchmark() -> None:
+def complete_benchmark() -> None:
     """Fetch what the CMU benchmark lacks, or raise within seconds if there is no network."""
     folder, checksums = _destination("cmu", "cmu_mocap", None), cmu_files()
     missing = {name: checksums[name] for name in benchmark_files() if not (folder / name).exists()}

@@ -28,13 +28,13 @@ def harmonics(phase: Array, count: int = 4) -> Array:
     angles = phase[..., None] * np.arange(1, count + 1)
     return np.concatenate([np.cos(angles), np.sin(angles)], axis=-1)
 
-
+# %% ../../nbs/internals/data/generated.ipynb #ab7efb0e
 @cache
 def _cycles() -> dict[str, Any]:
     return dict(json.loads(files("hmp_nb.data").joinpath("cycles.json").read_text())["actions"])
 
 
-def _drift(rng: np.random.Generator, frames: int, shape: tuple[int, ...], hz: float) -> Array:
+def slow_drift(rng: np.random.Generator, frames: int, shape: tuple[int, ...], hz: float) -> Array:
     """Smooth noise (frames, *shape) of unit variance, with no frequency above `hz`."""
     seconds = np.arange(frames).reshape(-1, *[1] * (len(shape) + 1)) / CMU_FPS
     cycles = seconds * rng.uniform(0, hz, (*shape, 8)) + rng.random((*shape, 8))
@@ -57,13 +57,15 @@ def _poses(action: str, frames: int, rng: np.random.Generator) -> Array:
 
     def varied(whole: float, limb: float) -> Array:
         """(frames, joints): a draw for the clip, plus one for each limb that drifts."""
-        each = _drift(rng, frames, (5,), hz=0.5)
+        each = slow_drift(rng, frames, (5,), hz=0.5)
         return np.asarray(whole * rng.uniform(-1, 1) + limb * each[:, limbs])
 
-    tempo = cycle["hz"] * np.exp(rng.uniform(-0.15, 0.15) + 0.06 * _drift(rng, frames, (), hz=0.6))
+    tempo = cycle["hz"] * np.exp(
+        rng.uniform(-0.15, 0.15) + 0.06 * slow_drift(rng, frames, (), hz=0.6)
+    )
     phase = 2 * np.pi * np.cumsum(tempo)[:, None] / CMU_FPS + varied(np.pi, 0.07)
     swing = np.einsum("tjk,jck->tjc", harmonics(phase), np.array(cycle["harmonics"]))
-    sway = np.array(cycle["sway"]) * _drift(rng, frames, (len(rig.full), 3), hz=1.2)
+    sway = np.array(cycle["sway"]) * slow_drift(rng, frames, (len(rig.full), 3), hz=1.2)
     sway += np.minimum(cycle["sway"], 0.002) * rng.normal(size=sway.shape)
     rotations = np.array(cycle["mean"]) + (1 + varied(0.15, 0.07))[..., None] * swing + sway
     return forward_kinematics(rotations, CMU_SCALE * rig.offsets, rig.full)

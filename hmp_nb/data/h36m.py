@@ -17,7 +17,7 @@ from .angles import read_positions
 from .dataset import Dataset, Protocol
 from .pickles import read_pickle
 from .windows import Clip
-from ..motion.pictures import upright
+from ..motion.geometry import upright
 from ..motion.rigs import benchmark_rig
 from ..motion.skeleton import Array, Motion
 

@@ -14,7 +14,7 @@ import torch
 from torch import Tensor
 
 from ..core.errors import InputError, whole_number
-from .frame import Anchors, in_body_frame
+from .body_frame import Anchors, in_body_frame
 from ..motion.skeleton import Motion
 
 # %% ../../nbs/internals/data/windows.ipynb #b5625ca0

@@ -15,7 +15,7 @@ import numpy as np
 from ..core.errors import InputError
 from .limits import check_size, within
 from .recording import Recording
-from .rigged import Joint, posed
+from .rig_channels import Joint, posed
 from .text import Line, at_line, number, read_lines, read_numbers
 from ..motion.kinematics import euler_matrices
 from ..motion.skeleton import Array

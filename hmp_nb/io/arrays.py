@@ -112,4 +112,4 @@ def read_arrays(path: Path) -> Recording:
     if radius is not None and radius.shape != recording.positions.shape[:2]:
         radius = None  # someone else's radius, such as a marker's
     fps = entry("fps", "fiu")
-    return Recording(recording.positions, fps, names, parents, unit, up, _radius=radius)
+    return Recording(recording.positions, fps, names, parents, unit, up, radius=radius)

@@ -16,7 +16,7 @@ import numpy as np
 from ..core.errors import InputError
 from .limits import check_size, within
 from .recording import Recording
-from .rigged import Joint, posed
+from .rig_channels import Joint, posed
 from .text import Line, at_line, check_count, number, read_lines, read_numbers
 from ..motion.roles import ELBOW, KNEE, side_and_words
 
@@ -124,4 +124,4 @@ def read_bvh(path: Path) -> Recording:
     fps = round(1 / stated[1], 3) if stated[1] > 0 else None
     hierarchy = "\n".join(_with_points(line) for _, line in lines[tree:motion])
     rig = _Rig(joints, hierarchy, np.format_float_positional(stated[1]), fps)
-    return Recording(positions, fps, skeleton.names, skeleton.parents, _rig=rig, _channels=channels)
+    return Recording(positions, fps, skeleton.names, skeleton.parents, rig=rig, channels=channels)

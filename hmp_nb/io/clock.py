@@ -142,7 +142,7 @@ def _evened(positions: Array, times: Array, path: Path) -> tuple[Array, Array]:
     return poses, grid
 
 
-def _clocked(
+def on_regular_clock(
     recording: Recording,
     lines: Sequence[Line],
     time_name: str,

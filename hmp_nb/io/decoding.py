@@ -32,7 +32,7 @@ def _code_page(raw: bytes) -> str | None:
     return best.encoding if best else None
 
 
-def _decoded(path: Path) -> str:
+def decoded_text(path: Path) -> str:
     """The text of a motion file."""
     try:
         return read_text(path)

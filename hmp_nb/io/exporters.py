@@ -12,17 +12,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..core.errors import InputError
-from .headers import _Columns, _header, _plain
+from .headers import Columns, parse_header, plain_name
 from .recording import NO_UNIT
 from .text import Line, at_line, is_number, number, split
 from ..motion.units import MM_PER_UNIT
 
 # %% ../../nbs/internals/io/exporters.ipynb #5ea5539c
 @dataclass
-class _Stated:
+class Stated:
     """A table's columns and rows, and what its file says of them."""
 
-    columns: _Columns
+    columns: Columns
     rows: list[Line]
     fps: float | None = None
     frames: float | None = None
@@ -39,13 +39,13 @@ def _line_that(starts: str, lines: Sequence[Line], path: Path) -> int:
     raise InputError(f"{path} has no line {starts} in its header; export it again, with headers.")
 
 
-def _named(names: list[str], axes: list[str], path: Path, line: int) -> _Columns:
-    if (columns := _header(axes, names, path, line)) is None:
+def _named(names: list[str], axes: list[str], path: Path, line: int) -> Columns:
+    if (columns := parse_header(axes, names, path, line)) is None:
         raise at_line(path, line, "has no X, Y and Z of any joint", "export the joints' positions")
     return columns
 
 # %% ../../nbs/internals/io/exporters.ipynb #b319f625
-def _trc(lines: list[Line], separator: str | None, path: Path) -> _Stated:
+def trc_preamble(lines: list[Line], separator: str | None, path: Path) -> Stated:
     heads = lines[:-1][:_LONGEST_HEADER]
     at = next((i for i, (_, text) in enumerate(heads) if "datarate" in text.lower()), None)
     if at is None:
@@ -57,18 +57,18 @@ def _trc(lines: list[Line], separator: str | None, path: Path) -> _Stated:
     names, axes = (split(text, separator) for _, text in lines[at + 2 : at + 4])
     if separator is None:  # spaces leave no empty fields under the frame and the time
         axes = ["", "", *axes]
-    if (columns := _header(axes, names, path, lines[at + 3][0])) is None:
+    if (columns := parse_header(axes, names, path, lines[at + 3][0])) is None:
         raise at_line(path, lines[at + 2][0], "is not a row of names above a row of X1, Y1, Z1")
-    unit = _plain(about.get("units", ""))
+    unit = plain_name(about.get("units", ""))
     unit = unit.lower() if unit.lower() in MM_PER_UNIT else unit or NO_UNIT
     fps, frames = (number(about.get(key, ""), path, n) for key in ("datarate", "numframes"))
-    return _Stated(replace(columns, unit=unit), lines[at + 4 :], fps or None, frames)
+    return Stated(replace(columns, unit=unit), lines[at + 4 :], fps or None, frames)
 
 
 _NEXUS_SECTION = r"(Model Outputs|Trajectories|Devices|Joints|Segments)[\s,;\"]*$"
 
 
-def _nexus(lines: list[Line], separator: str | None, path: Path) -> _Stated:
+def _nexus(lines: list[Line], separator: str | None, path: Path) -> Stated:
     """The model's joint centres if they were exported, and else the trajectories."""
     starts = [
         at for at, (_, text) in enumerate(lines) if re.match(f'"?{_NEXUS_SECTION}', text, re.I)
@@ -84,13 +84,13 @@ def _nexus(lines: list[Line], separator: str | None, path: Path) -> _Stated:
     axes = [a if c in lengths or not c else a and "other" for c, a in enumerate(axes)]
     columns = _named(names, axes, path, section[3][0])
     columns.unit = lengths[columns.coordinates[0]]
-    return _Stated(columns, section[5:], number(rate[0], path, section[1][0]))
+    return Stated(columns, section[5:], number(rate[0], path, section[1][0]))
 
 
 _MOTIVE_UNITS = {"meters": "m", "centimeters": "cm", "millimeters": "mm"}
 
 
-def _motive(lines: list[Line], separator: str | None, path: Path) -> _Stated:
+def _motive(lines: list[Line], separator: str | None, path: Path) -> Stated:
     """The positions of the bones if there are any, and else of the markers."""
     first = split(lines[0][1].lower(), separator)
     about = dict(zip(first[::2], first[1::2], strict=False))
@@ -111,10 +111,10 @@ def _motive(lines: list[Line], separator: str | None, path: Path) -> _Stated:
     columns = _named(names, axes, path, lines[at][0])
     columns.unit = _MOTIVE_UNITS.get(about.get("length units", ""), NO_UNIT)
     rate = about.get("export frame rate")
-    return _Stated(columns, lines[at + 1 :], number(rate, path, lines[0][0]) if rate else None)
+    return Stated(columns, lines[at + 1 :], number(rate, path, lines[0][0]) if rate else None)
 
 
-def _qualisys(lines: list[Line], separator: str | None, path: Path) -> _Stated:
+def _qualisys(lines: list[Line], separator: str | None, path: Path) -> Stated:
     at, (n, rate) = _line_that("MARKER_NAMES", lines, path), lines[_line_that("FREQ", lines, path)]
     names = [name for name in split(lines[at][1], separator)[1:] if name]
     first = next(
@@ -125,11 +125,11 @@ def _qualisys(lines: list[Line], separator: str | None, path: Path) -> _Stated:
     timed = len(split(lines[first][1].rstrip(), separator)) == 3 * len(names) + 2
     fields = ["Frame", "Time"] * timed + [f"{name} {axis} (mm)" for name in names for axis in "xyz"]
     fps = number("".join(split(rate, separator)[1:2]), path, n)
-    return _Stated(_named([], fields, path, lines[at][0]), lines[first:], fps)
+    return Stated(_named([], fields, path, lines[at][0]), lines[first:], fps)
 
 
-_EXPORTERS: dict[str, Callable[[list[Line], str | None, Path], _Stated]] = {
-    "PathFileType": _trc,
+EXPORTERS: dict[str, Callable[[list[Line], str | None, Path], Stated]] = {
+    "PathFileType": trc_preamble,
     _NEXUS_SECTION: _nexus,
     'Format Version[,;\t"]': _motive,
     "NO_OF_FRAMES|FILE_VERSION": _qualisys,

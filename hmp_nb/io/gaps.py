@@ -13,8 +13,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.errors import InputError
-from .recording import _bridge, _lost, _some, fill_gaps
-from ..motion.origin import _stretches
+from .recording import bridge, fill_gaps, in_gap, some_of
+from ..motion.provenance import stretches
 from ..motion.roles import side_and_words
 from ..motion.skeleton import Array
 
@@ -22,7 +22,7 @@ from ..motion.skeleton import Array
 _NEVER_AN_ORIGIN = re.compile("wrist|hand|elbow|ankle|foot|toe|heel|knee|ear$|eye|nose")
 
 
-def _ever_seen(positions: Array, names: Sequence[str], blanks: bool) -> Array:
+def ever_seen(positions: Array, names: Sequence[str], blanks: bool) -> Array:
     """(joints,): false for one with no position; with `blanks`, for a limb always at 0 too."""
     seen = ~np.isnan(positions).any(axis=2).all(axis=0)
     if blanks and (zero := seen & ~np.nan_to_num(positions).any(axis=(0, 2))).any():
@@ -31,31 +31,31 @@ def _ever_seen(positions: Array, names: Sequence[str], blanks: bool) -> Array:
     return np.asarray(seen)
 
 
-def _bridged(positions: Array) -> Array:
+def bridged(positions: Array) -> Array:
     """A copy with every gap filled, only to find out what the joints are."""
     filled = positions.copy()
     for track in filled.swapaxes(0, 1):
-        if (lost := _lost(track)).all():
+        if (lost := in_gap(track)).all():
             track.fill(0)
         elif lost.any():
-            _bridge(track, lost)
+            bridge(track, lost)
     return filled
 
 
 def _without_last_glimpses(lost: Array, longest: float, glimpse: float) -> int:
     """The end of the last stretch with no long gap that is more than a `glimpse` of frames."""
     unseen = np.zeros(len(lost), dtype=bool)
-    for start, end in (gap for track in lost.T for gap in _stretches(track)):
+    for start, end in (gap for track in lost.T for gap in stretches(track)):
         unseen[start:end] |= end - start > longest
     whole = np.asarray(~lost.any(axis=1))
-    for start, end in reversed(_stretches(~unseen)):
+    for start, end in reversed(stretches(~unseen)):
         seen = start + np.flatnonzero(whole[start:end])
         if len(seen) and seen[-1] - start > glimpse:
             return int(seen[-1]) + 1
     return int(np.flatnonzero(whole)[-1]) + 1
 
 
-def _kept_frames(
+def kept_frames(
     lost: Array, names: Sequence[str], longest: float, glimpse: float, source: object
 ) -> slice:
     """The frames to keep, given where the needed joints `names` are `lost` (frames, joints)."""
@@ -71,7 +71,7 @@ def _kept_frames(
     for which, part in [("first", lost[:first]), ("last", lost[end:])]:
         if len(part):
             lacking = [name for name, gaps in zip(names, part.T, strict=True) if gaps.any()]
-            what = "are empty" if part.all() else f"lack {_some(lacking)}"
+            what = "are empty" if part.all() else f"lack {some_of(lacking)}"
             warnings.warn(
                 f"Dropped the {which} {len(part)} frame(s) of {source}, which {what}.", stacklevel=3
             )
@@ -80,16 +80,16 @@ def _kept_frames(
 
 def _carry_along(positions: Array, joint: int, frames: Array, guides: Array) -> None:
     """Fill those `frames` of a joint, in place, from the nearest of the whole tracks `guides`."""
-    lost = _lost(positions[:, joint])
+    lost = in_gap(positions[:, joint])
     sample = np.flatnonzero(~lost)[:: 1 + len(lost) // 200]
     apart = np.linalg.norm(guides[sample] - positions[sample, joint, None], axis=-1)
     guide = guides[:, apart.mean(axis=0).argmin()]
     offset = positions[:, joint] - guide
-    _bridge(offset, lost)
+    bridge(offset, lost)
     positions[frames, joint] = (guide + offset)[frames]
 
 
-def _mend(
+def mend_gaps(
     positions: Array,
     names: Sequence[str],
     needed: Sequence[int],
@@ -98,11 +98,11 @@ def _mend(
     source: object,
 ) -> Array | None:
     """Fill all gaps in place, and return where the long ones were (frames, joints), if any."""
-    lost, guides = _lost(positions), _bridged(positions[:, needed])
+    lost, guides = in_gap(positions), bridged(positions[:, needed])
     unseen, gaps = np.zeros_like(lost), list[tuple[int, int, str]]()
     for joint in map(int, np.flatnonzero(lost.any(axis=0))):
         loose = np.zeros(len(lost), dtype=bool)
-        for start, end in _stretches(lost[:, joint]):
+        for start, end in stretches(lost[:, joint]):
             long = end - start > max_gap * fps + 1e-6
             unseen[start:end, joint] = long
             loose[start:end] = long or start == 0 or end == len(lost)
@@ -116,7 +116,7 @@ def _mend(
     others = [name for j, name in enumerate(names) if j not in needed and unseen[:, j].any()]
     if others:
         warnings.warn(
-            f"{source} has long gaps at {_some(others)}, which move with the nearest limb there.",
+            f"{source} has long gaps at {some_of(others)}, which move with the nearest limb there.",
             stacklevel=3,
         )
     if gaps:

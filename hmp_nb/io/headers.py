@@ -16,7 +16,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from .recording import NO_UNIT
-from .rigged import distinct
+from .rig_channels import distinct
 from .text import at_line, is_number
 from ..motion.layouts import LAYOUTS
 from ..motion.skeleton import Array
@@ -24,7 +24,7 @@ from ..motion.units import MM_PER_UNIT
 
 # %% ../../nbs/internals/io/headers.ipynb #0adbd9ca
 @dataclass
-class _Columns:
+class Columns:
     """Which columns hold what."""
 
     width: int
@@ -36,7 +36,7 @@ class _Columns:
     unit: str = NO_UNIT
 
 
-_UNIT = re.compile(rf"(?: ?[(\[]|_)({'|'.join(MM_PER_UNIT)})[)\]]?$", re.I)
+UNIT_PATTERN = re.compile(rf"(?: ?[(\[]|_)({'|'.join(MM_PER_UNIT)})[)\]]?$", re.I)
 _AXIS_ALONE = re.compile(r"[xyz]\d*", re.I)
 _AXIS_LAST = re.compile(
     r"(?P<joint>.*?)(?:[-_.: ]pos(?:ition)?)?[-_.: ]?(?P<axis>[xyz])", re.I | re.S
@@ -47,7 +47,7 @@ _TIME = re.compile(r"time|.*[ _]time|t$|t[ _(]|sec|ms$", re.I)
 _LONGEST_NAME = 300
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """A name without the apostrophe that keeps a spreadsheet from running it."""
     return re.sub(r"^'(?=['=+\-@])", "", name)
 
@@ -56,16 +56,16 @@ def _is_clock(name: str) -> bool:
     return bool(_FRAME.match(name) or _TIME.match(name))
 
 
-def _with_clocks(
+def with_clocks(
     width: int, coordinates: list[int], names: list[str], others: Mapping[int, str], unit: str
-) -> _Columns:
+) -> Columns:
     """The columns, with the frame number and the time found by name among the `others`."""
     frame, time = (
         next((column for column, name in others.items() if form.match(name)), None)
         for form in (_FRAME, _TIME)
     )
     time_name = "" if time is None else others[time]
-    return _Columns(width, coordinates, distinct(names), frame, time, time_name, unit)
+    return Columns(width, coordinates, distinct(names), frame, time, time_name, unit)
 
 # %% ../../nbs/internals/io/headers.ipynb #25be81e7
 def _aligned(above: list[str], fields: list[str]) -> list[str]:
@@ -80,7 +80,7 @@ def _aligned(above: list[str], fields: list[str]) -> list[str]:
 def _joints(fields: list[str], above: list[str]) -> dict[str, dict[str, list[int]]]:
     """The columns of each axis of each joint, if `fields` is a header."""
     ways: list[dict[str, dict[str, list[int]]]] = [{}, {}, {}]
-    fields = [_UNIT.sub("", field) for field in fields]
+    fields = [UNIT_PATTERN.sub("", field) for field in fields]
     joint, above = "", _aligned(above, fields)
     for column, field in enumerate(fields):
         if _AXIS_ALONE.fullmatch(field) and (joint := above[column] or joint):
@@ -94,7 +94,7 @@ def _joints(fields: list[str], above: list[str]) -> dict[str, dict[str, list[int
     return max(ways, key=len)
 
 
-def _header(fields: list[str], above: list[str], path: Path, line: int) -> _Columns | None:
+def parse_header(fields: list[str], above: list[str], path: Path, line: int) -> Columns | None:
     """The columns, if `fields` names axes; `above` is the line before."""
     if not (joints := _joints(fields, above)):
         return None
@@ -105,16 +105,16 @@ def _header(fields: list[str], above: list[str], path: Path, line: int) -> _Colu
             raise at_line(path, line, fault, "give x, y and z, since 2D cannot be forecast")
         if any(len(found) > 1 for found in axes.values()):
             raise at_line(path, line, f"has two columns for one axis of {joint[:40]!r}", "keep one")
-        columns, names = [*columns, *(axes[axis][0] for axis in "xyz")], [*names, _plain(joint)]
-    units = {found[1].lower() for c in columns if (found := _UNIT.search(fields[c]))}
+        columns, names = [*columns, *(axes[axis][0] for axis in "xyz")], [*names, plain_name(joint)]
+    units = {found[1].lower() for c in columns if (found := UNIT_PATTERN.search(fields[c]))}
     if len(units) > 1:
         raise at_line(path, line, f"mixes the units {' and '.join(sorted(units))}", "use one")
     width, used = max(n for n, field in enumerate(fields, 1) if field), set(columns)
     others = {c: fields[c] or "".join(above[c : c + 1]) for c in range(width) if c not in used}
-    return _with_clocks(width, columns, names, others, [*units, NO_UNIT][0])
+    return with_clocks(width, columns, names, others, [*units, NO_UNIT][0])
 
 
-def _bare_header(fields: list[str], row: list[str]) -> _Columns | None:
+def bare_header(fields: list[str], row: list[str]) -> Columns | None:
     """The columns, if `fields` names each joint once and `row` has three or four values for it."""
     labels = [field for field in fields if field]
     lead = next((n for n, label in enumerate(labels) if not _is_clock(label)), len(labels))
@@ -127,11 +127,11 @@ def _bare_header(fields: list[str], row: list[str]) -> _Columns | None:
         if filled <= (width := first + each * len(names)) <= len(row):
             columns = [first + each * n + axis for n in range(len(names)) for axis in range(3)]
             clocks = dict(enumerate(labels[:lead], first - lead))
-            return _with_clocks(width, columns, [*map(_plain, names)], clocks, NO_UNIT)
+            return with_clocks(width, columns, [*map(plain_name, names)], clocks, NO_UNIT)
     return None
 
 # %% ../../nbs/internals/io/headers.ipynb #38975c53
-def _unnamed(rows: Array, joints: int | None, path: Path) -> _Columns:
+def unnamed_columns(rows: Array, joints: int | None, path: Path) -> Columns:
     """The columns of a table with no header, from their number and their values."""
     width, ways = rows.shape[1], []
     for each in (3, 4):
@@ -151,4 +151,4 @@ def _unnamed(rows: Array, joints: int | None, path: Path) -> _Columns:
     counters = [c for c in range(lead) if (np.diff(rows[:, c]) == 1).mean() > 0.5]
     times = [c for c in range(lead) if c not in counters]
     columns = [lead + each * joint + axis for joint in range(count) for axis in range(3)]
-    return _Columns(width, columns, None, next(iter(counters), None), next(iter(times), None))
+    return Columns(width, columns, None, next(iter(counters), None), next(iter(times), None))

@@ -14,13 +14,15 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..motion.origin import _stretches
+from ..core.renaming import with_former_keywords
+from ..motion.provenance import stretches
 from ..motion.skeleton import Array
 
 # %% ../../nbs/internals/io/recording.ipynb #30958b0a
 NO_UNIT = "file units"
 
 
+@with_former_keywords(_radius="radius", _rig="rig", _channels="channels")
 @dataclass
 class Recording:
     """Positions (frames, joints, 3), with NaN in the gaps, and whatever else is known."""
@@ -31,9 +33,9 @@ class Recording:
     parents: Sequence[int] | None = None
     unit: str = NO_UNIT
     up: str | None = None
-    _radius: Array | None = field(default=None, kw_only=True, repr=False)
-    _rig: Any = field(default=None, kw_only=True, repr=False)
-    _channels: Array | None = field(default=None, kw_only=True, repr=False)
+    radius: Array | None = field(default=None, kw_only=True, repr=False)
+    rig: Any = field(default=None, kw_only=True, repr=False)
+    channels: Array | None = field(default=None, kw_only=True, repr=False)
 
 # %% ../../nbs/internals/io/recording.ipynb #60c18d98
 _BENDS, _STEPS = 3.0, 1.5  # a leap is further off the path than so many of both, as medians
@@ -63,22 +65,22 @@ def mark_gaps(positions: Array) -> None:
             bends = np.diff(steps, axis=0) if len(steps) > 1 else steps
             step, bend = (np.median(np.linalg.norm(v, axis=1)) for v in (steps, bends))
             usual = min(_BENDS * bend, _STEPS * step) + step / 2
-            runs = _stretches(at)
+            runs = stretches(at)
             # A joint that is lost in this way once is lost wherever it has that value.
             if any(_leaps(track, seen, start, end, blank, usual) for start, end in runs):
                 track[at] = np.nan
 
-
-def _lost(positions: Array) -> Array:
+# %% ../../nbs/internals/io/recording.ipynb #dbfc8549
+def in_gap(positions: Array) -> Array:
     """Whether each position (..., 3) lies in a gap."""
     return np.asarray(np.isnan(positions).any(axis=-1))
 
 
-def _some(names: Sequence[str], most: int = 4) -> str:
+def some_of(names: Sequence[str], most: int = 4) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
-def _bridge(track: Array, lost: Array) -> None:
+def bridge(track: Array, lost: Array) -> None:
     """Straight lines through the `lost` frames of a track (frames, 3), in place."""
     for axis in range(3):
         track[lost, axis] = np.interp(
@@ -86,12 +88,12 @@ def _bridge(track: Array, lost: Array) -> None:
         )
 
 
-def _refuse_long_gaps(
+def refuse_long_gaps(
     lost: Array, names: Sequence[str], fps: float, longest: float, source: object, first: int = 0
 ) -> None:
     """`lost` is (frames, joints), from the file's frame `first` on."""
     for name, gaps in zip(names, lost.T, strict=True):
-        start, end = max(_stretches(gaps), key=lambda gap: gap[1] - gap[0], default=(0, 0))
+        start, end = max(stretches(gaps), key=lambda gap: gap[1] - gap[0], default=(0, 0))
         if end - start > longest * fps + 1e-6:
             raise InputError(
                 f"{source} has no position for {name!r} in frames {first + start} to "
@@ -100,16 +102,16 @@ def _refuse_long_gaps(
                 "(`max_gap=` in Python)."
             )
 
-
+# %% ../../nbs/internals/io/recording.ipynb #57ed0a25
 def fill_gaps(
     positions: Array, names: Sequence[str], fps: float, longest: float, source: object
 ) -> None:
     """Bridge gaps of up to `longest` seconds with straight lines, in place."""
-    lost = _lost(positions)
-    _refuse_long_gaps(lost, names, fps, longest, source)
+    lost = in_gap(positions)
+    refuse_long_gaps(lost, names, fps, longest, source)
     holed = np.flatnonzero(lost.any(axis=0)).tolist()
     for joint in holed:
-        _bridge(positions[:, joint], lost[:, joint])
-    if count := sum(len(_stretches(lost[:, joint])) for joint in holed):
-        where = _some([names[joint] for joint in holed])
+        bridge(positions[:, joint], lost[:, joint])
+    if count := sum(len(stretches(lost[:, joint])) for joint in holed):
+        where = some_of([names[joint] for joint in holed])
         warnings.warn(f"Filled {count} short gap(s) in {source}, at {where}.", stacklevel=2)

@@ -12,11 +12,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..core.errors import InputError
-from .clock import _clocked
-from .exporters import _EXPORTERS, _Stated, _trc
-from .headers import _bare_header, _Columns, _header, _unnamed
+from .clock import on_regular_clock
+from .exporters import EXPORTERS, Stated, trc_preamble
+from .headers import Columns, bare_header, parse_header, unnamed_columns
 from .limits import check_size, within
-from .long import _Long, _long_header, _widened
+from .long_tables import LongColumns, long_header, widened
 from .recording import Recording
 from hmp_nb.io.text import (
     Line,
@@ -58,16 +58,16 @@ def _uncommented(lines: list[Line]) -> list[Line]:
 
 def _find_header(
     lines: list[Line], separator: str | None, path: Path
-) -> tuple[_Columns | _Long | None, list[Line]]:
+) -> tuple[Columns | LongColumns | None, list[Line]]:
     """The header, if there is one, and the rows below it."""
     above, unread = list[str](), dict[int, int]()
     widest = max(len(split(line, separator)) for _, line in lines[:_FIRST_LINES])
     within(widest // 10, "joints", path)
     for at, (n, line) in enumerate(lines[:_FIRST_LINES]):
         fields = split(line.lstrip("# "), separator)
-        if long := _long_header(fields, n):
+        if long := long_header(fields, n):
             return long, _uncommented(lines[at + 1 :])
-        if columns := _header(fields, above, path, n):
+        if columns := parse_header(fields, above, path, n):
             rows = _uncommented(lines[at + 1 :])
             units = set(split(rows[0][1].lower(), separator)) & set(MM_PER_UNIT) if rows else set()
             return (replace(columns, unit=units.pop()), rows[1:]) if units else (columns, rows)
@@ -78,7 +78,7 @@ def _find_header(
                 remedy = "use names like hip_x, one row a frame"
                 raise at_line(path, unread[len(fields)], fault, remedy)
             earlier = (split(text.lstrip("# "), separator) for _, text in reversed(lines[:at]))
-            headers = (_bare_header(names, fields) for names in earlier)
+            headers = (bare_header(names, fields) for names in earlier)
             return next(filter(None, headers), None), _uncommented(lines[at:])
         filled = [field for field in fields if field]
         if len(filled) > 2 and not all(map(is_number, filled)):
@@ -89,13 +89,13 @@ def _find_header(
 # %% ../../nbs/internals/io/tables.ipynb #7a74eb16
 def _guessed_columns(
     rows: list[Line], separator: str | None, joints: int | None, path: Path
-) -> _Columns:
+) -> Columns:
     first = [split(line, separator) for _, line in rows[:_FIRST_LINES]]
     width = max(n for row in first for n, field in enumerate(row[: len(first[0])], 1) if field)
-    return _unnamed(read_numbers(rows[:_FIRST_LINES], separator, width, path), joints, path)
+    return unnamed_columns(read_numbers(rows[:_FIRST_LINES], separator, width, path), joints, path)
 
 
-def _from_wide(table: _Stated, separator: str | None, path: Path) -> Recording:
+def _from_wide(table: Stated, separator: str | None, path: Path) -> Recording:
     columns, rows = table.columns, table.rows
     clocks = {"frames": columns.frame, "times": columns.time}
     first = split(rows[0][1], separator) if rows else []
@@ -109,17 +109,19 @@ def _from_wide(table: _Stated, separator: str | None, path: Path) -> Recording:
         check_count(table.frames, len(rows), path)
     positions = values[:, len(present) :].reshape(len(rows), -1, 3)
     recording = Recording(positions, table.fps, columns.names, unit=columns.unit)
-    return _clocked(
+    return on_regular_clock(
         recording, rows, columns.time_name, path, **dict(zip(present, values.T, strict=False))
     )
 
 
-def _from_long(table: _Long, rows: list[Line], separator: str | None, path: Path) -> Recording:
+def _from_long(
+    table: LongColumns, rows: list[Line], separator: str | None, path: Path
+) -> Recording:
     columns = table.columns
-    positions, names, values, firsts = _widened(table, rows, separator, path)
+    positions, names, values, firsts = widened(table, rows, separator, path)
     present = ["frames"] * (columns.frame is not None) + ["times"] * (columns.time is not None)
     recording = Recording(positions, None, names, unit=columns.unit)
-    return _clocked(
+    return on_regular_clock(
         recording, firsts, columns.time_name, path, **dict(zip(present, values.T, strict=False))
     )
 
@@ -130,18 +132,18 @@ def read_table(path: Path, joints: int | None = None) -> Recording:
     separator = _separator(lines)
     if lines[0][1].lower().startswith("sep=") and len(lines) > 1:  # a hint for Excel
         lines = lines[1:]
-    for first_line, exporter in _EXPORTERS.items():
+    for first_line, exporter in EXPORTERS.items():
         if re.match(f'"?(?:{first_line})', lines[0][1], re.I):
             return _from_wide(exporter(lines, separator, path), separator, path)
     header, rows = _find_header(lines, separator, path)
-    if isinstance(header, _Long):
+    if isinstance(header, LongColumns):
         return _from_long(header, rows, separator, path)
     columns = header or _guessed_columns(rows, separator, joints, path)
-    return _from_wide(_Stated(columns, rows), separator, path)
+    return _from_wide(Stated(columns, rows), separator, path)
 
 
 def read_trc(path: Path) -> Recording:
     """A TRC file."""
     lines = read_lines(path)
     separator = _separator(lines)
-    return _from_wide(_trc(lines, separator, path), separator, path)
+    return _from_wide(trc_preamble(lines, separator, path), separator, path)

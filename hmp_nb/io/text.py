@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import InputError
-from .decoding import _decoded
+from .decoding import decoded_text
 from ..motion.skeleton import Array
 
 # %% ../../nbs/internals/io/text.ipynb #16ecdd5d
@@ -28,7 +28,7 @@ _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
 
 def read_lines(path: Path) -> list[Line]:
     """The lines that hold more than spaces and separators."""
-    text = _decoded(path)
+    text = decoded_text(path)
     if "\0" in text:
         raise InputError(f"{path} is not text, or is UTF-16 without its mark; save it as UTF-8.")
     numbered = enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1)
@@ -84,7 +84,7 @@ def check_count(stated: float, found: int, path: Path) -> None:
         )
 
 # %% ../../nbs/internals/io/text.ipynb #e3333cc0
-def _row(
+def split_row(
     line: Line, separator: str | None, width: int, used: Sequence[int], path: Path
 ) -> list[str]:
     fields = split(line[1], separator)
@@ -95,7 +95,7 @@ def _row(
         raise at_line(path, line[0], fault, f"check whether it is {cause}")
     return [fields[column] for column in used]
 
-
+# %% ../../nbs/internals/io/text.ipynb #2f22b596
 def read_numbers(
     lines: Sequence[Line],
     separator: str | None,
@@ -119,7 +119,7 @@ def read_numbers(
         else:
             blocks.append(np.empty((len(block), len(used))))
             for row, line in zip(blocks[-1], block, strict=True):
-                fields = _row(line, separator, width, used, path)
+                fields = split_row(line, separator, width, used, path)
                 row[:] = [
                     math.nan if gaps and is_missing(f) else number(f, path, line[0]) for f in fields
                 ]

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor, nn
 
 from .activation import Activation
-from .bones import _all_links_at_once, _AlongBones
+from .bone_product import AlongBones, all_links_at_once
 from .graph import near_identity
 from ..motion.skeleton import Skeleton
 
@@ -55,9 +55,9 @@ class UnifiedGraph(nn.Module):
         if self.small or torch.onnx.is_in_onnx_export():
             y = self.dense(self.blocks) @ x.flatten(0, 1)
         elif not x.is_cpu:
-            y = _all_links_at_once(self.blocks.to(x.dtype), x, self.source, self.target)
+            y = all_links_at_once(self.blocks.to(x.dtype), x, self.source, self.target)
         else:
-            along = torch.compiler.disable(_AlongBones.apply)  # compiling would add copies of x
+            along = torch.compiler.disable(AlongBones.apply)  # compiling would add copies of x
             y = along(self.blocks.to(x.dtype), x, self.links)
         return y.view(joints, self.blocks.shape[1], batch, features).permute(2, 0, 1, 3)
 

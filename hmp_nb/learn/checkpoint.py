@@ -20,11 +20,12 @@ from torch import Tensor
 
 from ..core.errors import InputError
 from ..core.files import StrPath, write_file
-from .forecaster import ARCHITECTURES, Forecaster
+from .forecaster import ARCHITECTURES, Forecaster, InputSpec
+from ..motion.roles import STANDARD_MM
 from ..motion.skeleton import Skeleton
 
 # %% ../../nbs/internals/learn/checkpoint.ipynb #ace07d91
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def _checksum(header: Mapping[str, Any], tensors: Mapping[str, Tensor]) -> str:
@@ -64,9 +65,7 @@ def save_model(model: Forecaster, path: StrPath, *, half: bool = False) -> Path:
         "skeleton": {"names": model.skeleton.names, "parents": model.skeleton.parents},
         "history": model.history,
         "horizon": model.horizon,
-        "fps": model.fps,
-        "unit": model.unit,
-        "anchors": model.anchors,
+        **asdict(model.input_spec),
         "runs": model.runs,
     }
     # Buffers stay whole: they hold lengths in the data's unit, and variances.
@@ -107,6 +106,23 @@ def changes(config: Any, stored: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in wanted.items() if name not in now or now[name] != value}
 
 
+def _from_format_1(header: dict[str, Any], model: Forecaster) -> dict[str, Any]:
+    """The header with what version 2 states, and version 1 only implied."""
+    standard_body, runs = header["unit"] == STANDARD_MM, header["runs"]
+    # In version 1 `fit` did not calibrate, so a second run has outdated any widening.
+    if model.has_radius and len(runs) == 1 and (model.widening != 1).any():
+        runs = [runs[0] | {"radius_coverage": 0.9}]
+    shortest = model.shortest_history if standard_body else None
+    return header | {"standard_body": standard_body, "shortest": shortest, "runs": runs}
+
+
+def _input_spec(header: Mapping[str, Any]) -> InputSpec:
+    stored: dict[str, Any] = {field.name: header.get(field.name) for field in fields(InputSpec)}
+    if stored["anchors"] is not None:
+        stored["anchors"] = tuple(map(tuple, header["anchors"]))
+    return InputSpec(**stored)
+
+
 def read_model(path: Path) -> Forecaster:
     """The model in a file written by `save_model`, on the CPU and in eval mode."""
     header, tensors = read_tensors(path)
@@ -126,7 +142,7 @@ def read_model(path: Path) -> Forecaster:
             f"{path} does not fit the class now registered as {cls.name!r}; "
             "load it with the code that saved it, or upgrade hmp_nb."
         ) from error
-    model.fps, model.unit, model.runs = header["fps"], header["unit"], header["runs"]
-    if (anchors := header.get("anchors")) is not None:
-        model.anchors = tuple(map(tuple, anchors))
+    if header["format_version"] == 1:
+        header = _from_format_1(header, model)
+    model.input_spec, model.runs = _input_spec(header), header["runs"]
     return model.eval()

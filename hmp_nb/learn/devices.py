@@ -19,18 +19,18 @@ from accelerate.utils import parse_flag_from_env
 from ..core.errors import InputError
 
 # %% ../../nbs/internals/learn/devices.ipynb #4f0ada34
-_Device = str | torch.device | None
+Device = str | torch.device | None
 _CPU = torch.device("cpu")
 
 
-def _works(device: _Device) -> bool:
+def _works(device: Device) -> bool:
     try:
         return bool(torch.ones(2, device=device).sum().item() == 2)
     except (RuntimeError, AssertionError, ImportError, TypeError):  # each backend has its own
         return False
 
 
-def _choose_device(device: _Device = None) -> torch.device:
+def choose_device(device: Device = None) -> torch.device:
     """`device` if it works, or for None the best one that does."""
     device = os.environ.get("ACCELERATE_TORCH_DEVICE") if device is None else device
     if device is None:
@@ -45,7 +45,7 @@ def _choose_device(device: _Device = None) -> torch.device:
     return torch.device(device)
 
 
-def _device_name(device: torch.device) -> str:
+def device_name(device: torch.device) -> str:
     if device.type == "cuda":
         return f"{device} ({torch.cuda.get_device_name(device)})"
     return str(device)
@@ -68,7 +68,7 @@ def _nvidia_gpu() -> str | None:
     return done.stdout.strip().partition("\n")[0] or None
 
 
-def _warn_of_idle_gpu(device: torch.device) -> None:
+def warn_of_idle_gpu(device: torch.device) -> None:
     """Warn if the work falls to the CPU because this torch cannot use the machine's GPU."""
     hidden = os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1")
     if device.type == "cpu" and not hidden and (gpu := _nvidia_gpu()) and not _works("cuda"):
@@ -80,13 +80,13 @@ def _warn_of_idle_gpu(device: torch.device) -> None:
         )
 
 # %% ../../nbs/internals/learn/devices.ipynb #1ff92bf3
-def _own_random_state(device: torch.device) -> AbstractContextManager[None]:
+def own_random_state(device: torch.device) -> AbstractContextManager[None]:
     if device.type == "cpu":
         return torch.random.fork_rng(devices=[])
     return torch.random.fork_rng(devices=[device], device_type=device.type)
 
 
-def _reseed(device: torch.device, seed: int) -> None:
+def reseed(device: torch.device, seed: int) -> None:
     """Seed the generators of the CPU and of `device`, and no other."""
     torch.default_generator.manual_seed(seed)
     if device.type == "cuda":

@@ -6,6 +6,7 @@
 __all__ = ['fit']
 
 # %% ../../nbs/internals/learn/fit.ipynb #ef87d967
+import warnings
 from contextlib import ExitStack
 from dataclasses import MISSING, asdict, fields
 from importlib.metadata import version
@@ -19,13 +20,21 @@ from ..core.files import StrPath
 from ..core.options import with_options
 from ..data.dataset import Dataset
 from ..data.windows import Windows
+from hmp_nb.learn.calibration import (
+    COVERAGE,
+    FEWEST_CLIPS,
+    FEWEST_WINDOWS,
+    enough_to_calibrate,
+    widening_for,
+)
 from .checkpoint import check_saveable, save_model
-from .fast import FastPath, choose_path
-from .forecaster import Forecaster, check_match
+from .fast_path import FastPath, choose_path
+from .forecaster import Forecaster, InputSpec, check_match
 from .processes import Team
 from .recipe import Recipe
 from .resume import STATE_FILE, State, check_same_run, fingerprint, read_state
 from .runs import MODEL_FILE, Run, claimed, stored_config
+from .sources import Source, sample_of
 from .training import Stepper, train
 
 # %% ../../nbs/internals/learn/fit.ipynb #2d38a216
@@ -33,7 +42,9 @@ def _recipe(model: Forecaster, options: dict[str, Any], stored: dict[str, Any]) 
     """The model's recipe, under a resumed run's, under `options`; None if it takes no steps."""
     own = model.sizes[model.size].recipe
     by_epochs = {"steps": None} if "epochs" in options else {}
-    changes = (stored.get("recipe") or {}) | by_epochs | options
+    # A field that the stored recipe lacks takes its own default, which is the old behaviour.
+    resumed = asdict(Recipe()) | stored["recipe"] if stored.get("recipe") else {}
+    changes = resumed | by_epochs | options
     recipe: Recipe = with_options(own or Recipe(), changes, "training option")
     return own and recipe
 
@@ -75,10 +86,14 @@ def _description(model: Forecaster, data: Dataset, windows: Windows, team: Team)
 
 # %% ../../nbs/internals/learn/fit.ipynb #bf170d52
 def _begin(model: Forecaster, data: Dataset, windows: Windows, run: Run, state: State) -> None:
-    """Calibrate a new model; then give it a resumed run's weights, or note the new run."""
+    """Let a new model measure its data; then load a resumed run's weights, or note a new run."""
     if model.fps is None or run.config["recipe"] is None:
         model.calibrate(windows)
-        model.anchors, model.runs = windows.anchors, []
+        shortest = model.shortest_history if data.on_standard_body else None
+        model.input_spec = InputSpec(
+            data.fps, data.unit, windows.anchors, data.on_standard_body, shortest
+        )
+        model.runs = []
     if state.model:
         model.load_state_dict(state.model)
         model.runs = state.runs
@@ -91,7 +106,25 @@ def _begin(model: Forecaster, data: Dataset, windows: Windows, run: Run, state: 
             "finished": False,
         }
         model.runs = state.runs = [*model.runs, about]
-    model.fps, model.unit, run.log = data.fps, data.unit, state.log
+    run.log = state.log
+
+
+def _calibrate_radius(model: Forecaster, data: Dataset, validated: bool, team: Team) -> None:
+    """Widen the radius to fit the held-out clips, and note whether they were enough."""
+    seen = any(run["saw_validation"] for run in model.runs if run["data"] == data.name)
+    held_out = data.clips("validation") if validated and not seen else ()
+    if held_out:
+        factors = team.first(lambda: widening_for(model.eval(), held_out))
+        model.widening *= factors.to(model.widening)
+    if enough_to_calibrate(model, held_out):
+        model.runs[-1]["radius_coverage"] = COVERAGE
+    elif team.rank == 0:
+        warnings.warn(
+            f"The radius of {model.name} is not calibrated, as that takes {FEWEST_CLIPS} held-out "
+            f"clips with {FEWEST_WINDOWS} windows between them; add recordings to the validation "
+            "split, or hold it out with --validate (`validate=True`).",
+            stacklevel=3,
+        )
 
 
 def _finish(model: Forecaster, folder: Path) -> None:
@@ -107,6 +140,7 @@ def fit(
     seed: int | None = None,
     *,
     validate: bool = False,
+    source: Source | None = None,
     out: StrPath | None = None,
     save_every: int | None = None,
     resume: bool = False,
@@ -132,8 +166,13 @@ def fit(
 
     apart = not data.names("validation") & data.names("train")
     validate = validate or stored.get("validate", apart and bool(data.names("validation")))
-    clips = data.clips("train", hold_out=validate)
-    windows = Windows(clips, model.history, model.horizon, data.protocol.anchors)
+    if source is None:
+        clips = data.clips("train", hold_out=validate)
+        windows = Windows(clips, model.history, model.horizon, data.protocol.anchors)
+    elif recipe is not None and recipe.steps is None:
+        raise InputError("A source of batches has no epochs; give the number of `steps`.")
+    else:
+        windows = sample_of(source, model, data)
     for clip in data.clips("validation") if validate else ():
         clip.starts(model.history, model.horizon)  # refuse a short clip now, not mid-run
     config |= {"recipe": recipe and asdict(recipe), "validate": validate}
@@ -163,8 +202,10 @@ def fit(
         if state.finished:
             return run
         if recipe is not None:
-            with Stepper(model, windows, recipe, config["seed"], team, path) as stepper:
+            with Stepper(model, windows, recipe, config["seed"], team, path, source) as stepper:
                 train(stepper, data, run, state, progress)
+        if model.has_radius:
+            _calibrate_radius(model, data, validate, team)
         model.runs[-1]["finished"] = True
         if folder is not None:
             team.first(lambda: _finish(model, folder))

@@ -19,7 +19,7 @@ from accelerate import Accelerator
 from torch import Tensor, distributed, nn
 
 from ..core.errors import InputError
-from .devices import _choose_device, _Device
+from .devices import Device, choose_device
 
 _Result = TypeVar("_Result")
 
@@ -27,12 +27,12 @@ _Result = TypeVar("_Result")
 class Team:
     """The processes of one run, as one of them sees it."""
 
-    def __init__(self, device: _Device = None) -> None:
+    def __init__(self, device: Device = None) -> None:
         self.rank, self.size = 0, int(os.environ.get("WORLD_SIZE", 1))
         if self.size > 1 and torch.cuda.is_available() and str(device) != "cpu":
             # Trying the first GPU from every process would take memory there.
             torch.cuda.set_device(int(os.environ.get("LOCAL_RANK", 0)) % torch.cuda.device_count())
-        self.device = _choose_device(device)
+        self.device = choose_device(device)
         if self.size > 1:
             if self.device.index is not None:
                 raise InputError(
@@ -53,7 +53,7 @@ class Team:
         # Its mixed precision would round the positions too, so `sped_up` does that instead.
         return Accelerator(cpu=cpu, mixed_precision="no", dynamo_backend="no")
 
-    def _joined(self, module: nn.Module) -> nn.Module:
+    def joined(self, module: nn.Module) -> nn.Module:
         """`module`, with its gradients averaged over the processes."""
         if self.size == 1:
             return module
@@ -82,7 +82,7 @@ class Team:
         summed: Tensor = self.accelerator.reduce(values, "sum") if self.size > 1 else values
         return summed
 
-    def _anyone(self, flag: bool) -> bool:
+    def anyone(self, flag: bool) -> bool:
         """Whether any process has its flag set."""
         if self.size == 1:
             return flag

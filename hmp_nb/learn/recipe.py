@@ -30,11 +30,14 @@ class Recipe:
     warp: float = 0.2  # playback rates lie between 1 / (1 + warp) and 1 + warp
     balance: float = 0.0  # a clip is drawn in proportion to its windows to this power
     reverse: float = 0.0  # the share of windows that are played backwards
+    beta2: float = 0.999  # how slowly Adam forgets the sizes of past gradients
 
     def __post_init__(self) -> None:
         for name in ("decay", "warp", "balance", "reverse"):
             if (value := getattr(self, name)) > 1:
                 raise InputError(f"{name} is {value}; give a number from 0 to 1.")
+        if self.beta2 >= 1:
+            raise InputError(f"beta2 is {self.beta2}; give a number below 1.")
 
     def total_steps(self, windows: int) -> int:
         """The length of a run on a training set of `windows` windows."""

@@ -19,10 +19,10 @@ from ..core.errors import lookup
 from ..core.tables import Table
 from ..data.dataset import Dataset
 from ..data.windows import Windows
-from .devices import _choose_device
+from .curves import error_curves
+from .devices import choose_device
 from .forecaster import Forecaster, check_match, count_parameters
 from .metrics import error_at, error_up_to, joint_errors
-from ..motion.pictures import error_curves
 
 # %% ../../nbs/internals/learn/report.ipynb #476f2cb9
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,9 +43,14 @@ class Report:
         return [frame for frame in self._data.protocol.frames if frame <= horizon] or [horizon]
 
     @property
+    def joints(self) -> int:
+        """The number of modelled joints."""
+        return len(self._data.skeleton)
+
+    @property
     def actions(self) -> dict[str, list[float]]:
         """For each action, the error at each of `frames` in the papers' convention."""
-        return {action: self._pick(self.curve(action)) for action in self._errors}
+        return {action: self.at_frames(self.curve(action)) for action in self._errors}
 
     @property
     def score(self) -> float | None:
@@ -74,7 +79,7 @@ class Report:
         data, protocol = self._data, self._data.protocol
         true = error_at(torch.stack(list(self._errors.values())).mean(0))
         true *= protocol.mm_per_unit or 1
-        true_mm = {"at": self._pick(true), "up_to": self._pick(error_up_to(true))}
+        true_mm = {"at": self.at_frames(true), "up_to": self.at_frames(error_up_to(true))}
         label = protocol.label_ms
         return {
             "model": self.model,
@@ -97,7 +102,8 @@ class Report:
     def _scored(self) -> Sequence[str]:
         return self._data.protocol.score_actions or list(self._errors)
 
-    def _pick(self, curve: Tensor) -> list[float]:
+    def at_frames(self, curve: Tensor) -> list[float]:
+        """The values of a curve at each of `frames`."""
         return [curve[frame - 1].item() for frame in self.frames]
 
     def __repr__(self) -> str:
@@ -128,12 +134,12 @@ def _tables(report: Report) -> list[Table]:
     rows = [[action, *row, np.mean(row)] for action, row in content["actions"].items()]
     notes = [_convention(content)]
     if report.score is not None:
-        rows.append([content["score_name"], *report._pick(report.curve()), report.score])
+        rows.append([content["score_name"], *report.at_frames(report.curve()), report.score])
     title = f"{report.model} on {content['data']}, {report.split} split"
     if content["true_mm"] is None:
         return [Table(title, [*heads, *rows], [*notes, *report.notes], len(heads))]
     true = [["at the frame", *content["true_mm"]["at"]], ["up to it", *content["true_mm"]["up_to"]]]
-    joints = len(report._data.skeleton)
+    joints = report.joints
     return [
         Table(title, [*heads, *rows], notes, len(heads)),
         Table(
@@ -149,7 +155,7 @@ def compare(reports: Sequence[Report]) -> Table:
     content = max(reports, key=lambda report: len(report.frames)).to_dict()
     heads, rows = _heads(content, content["score_name"]), []
     for report in reports:
-        errors = dict(zip(report.frames, report._pick(report.curve()), strict=True))
+        errors = dict(zip(report.frames, report.at_frames(report.curve()), strict=True))
         rows.append([report.model, *map(errors.get, content["frames"]), report.score])
     notes = dict.fromkeys(note for report in reports for note in report.notes)
     title = f"{content['data']}, {content['split']} split"
@@ -192,7 +198,7 @@ def evaluate(
     check_match(model, data)
     clips, errors, counts = data.clips(split), {}, {}
     was_training, home = model.training, model.scale.mean.device
-    device = home if device is None and home.type != "cpu" else _choose_device(device)
+    device = home if device is None and home.type != "cpu" else choose_device(device)
     try:
         model.to(device).eval()
         for action in sorted({clip.action for clip in clips}):

@@ -20,16 +20,17 @@ from ..core.errors import InputError
 from ..data.augment import Sampler
 from ..data.dataset import Dataset
 from ..data.windows import Windows
-from .batches import _DeviceBatches
 from .checkpoint import save_model
-from .devices import _device_name, _own_random_state, _reseed
-from .fast import FastPath, sped_up
+from .device_batches import DeviceBatches
+from .devices import device_name, own_random_state, reseed
+from .fast_path import FastPath, sped_up
 from .forecaster import Forecaster
 from .processes import Team, stop_requests
 from .recipe import Recipe
 from .report import evaluate
 from .resume import State, load_moments, moments, write_state
 from .runs import MODEL_FILE, Run, write_log
+from .sources import Source, SourceBatches
 
 # %% ../../nbs/internals/learn/training.ipynb #d1b5de9c
 class _Losses(nn.Module):
@@ -54,6 +55,7 @@ class Stepper:
         seed: int,
         team: Team,
         path: FastPath,
+        source: Source | None = None,
     ) -> None:
         self.model, self.recipe, self.team = model.to(team.device).train(), recipe, team
         self.seed, self.path, self.windows = seed, path, len(windows)
@@ -65,10 +67,14 @@ class Stepper:
             seed,
             recipe.reverse,
         )
-        self._batches = self.sampler if team.device.type == "cpu" else _DeviceBatches(self.sampler)
+        self._batches: Sampler | DeviceBatches | SourceBatches = self.sampler
+        if source is not None:
+            self._batches = SourceBatches(source, windows, seed, team.device)
+        elif team.device.type != "cpu":
+            self._batches = DeviceBatches(self.sampler)
         self.parameters = list(model.parameters())
         self.optimizer = torch.optim.AdamW(
-            self.parameters, weight_decay=recipe.weight_decay, fused=True
+            self.parameters, betas=(0.9, recipe.beta2), weight_decay=recipe.weight_decay, fused=True
         )
         self.losses: nn.Module = _Losses(model)
         self.tensors = list(model.state_dict().values())
@@ -81,7 +87,7 @@ class Stepper:
         history, future = (part[team.rank :: team.size] for part in self._batches.batch(step, size))
         # Dropout too follows from the seed and the step, so a run has no random state to save.
         seeds = np.random.SeedSequence([self.seed, step, team.rank + 1])
-        _reseed(team.device, int(seeds.generate_state(1)[0]))
+        reseed(team.device, int(seeds.generate_state(1)[0]))
         terms = {name: t * len(history) / size for name, t in self.losses(history, future).items()}
         self.optimizer.zero_grad()
         (team.size * torch.stack(list(terms.values())).sum()).backward()  # then averaged
@@ -100,7 +106,7 @@ class Stepper:
         self.optimizer.param_groups[0]["lr"] = self.recipe.learning_rate(step, self.windows)
         self.optimizer.step()
 
-    def _several(self, steps: range) -> list[dict[str, float]]:
+    def take(self, steps: range) -> list[dict[str, float]]:
         """Take these steps with one wait for the device, or after a blow-up, one by one."""
         if len(steps) == 1:
             return [self(steps[0])]
@@ -143,7 +149,7 @@ class Stepper:
 
     def __enter__(self) -> Self:
         with ExitStack() as ending:
-            ending.enter_context(_own_random_state(self.team.device))
+            ending.enter_context(own_random_state(self.team.device))
             ending.callback(self.optimizer.zero_grad)
             try:
                 self.path = ending.enter_context(
@@ -151,7 +157,7 @@ class Stepper:
                 )
             finally:
                 self.go_back()  # a rehearsal moves the running averages
-            self.losses = self.team._joined(self.losses)
+            self.losses = self.team.joined(self.losses)
             self._ending = ending.pop_all()
         return self
 
@@ -159,7 +165,7 @@ class Stepper:
         self._ending.close()
 
 # %% ../../nbs/internals/learn/training.ipynb #b7589b19
-def _validation_score(model: Forecaster, data: Dataset, device: torch.device) -> float:
+def validation_score(model: Forecaster, data: Dataset, device: torch.device) -> float:
     clips = data.clips("validation")
     scored = [clip for clip in clips if clip.action in data.protocol.score_actions] or clips
     report = evaluate(model, data.only("validation", scored), "validation", device=device)
@@ -172,7 +178,7 @@ def _log(stepper: Stepper, data: Dataset, run: Run, state: State, validate: bool
     terms = {name: float(np.mean([t[name] for t in state.recent])) for name in state.recent[0]}
     row: dict[str, Any] = {"step": state.step, "loss": sum(terms.values())}
     if validate:
-        row["validation"] = team.first(lambda: _validation_score(model, data, team.device))
+        row["validation"] = team.first(lambda: validation_score(model, data, team.device))
         if row["validation"] < min((r.get("validation", np.inf) for r in run.log), default=np.inf):
             state.best = deepcopy(model.state_dict())
     row |= {"lr": stepper.recipe.learning_rate(state.step - 1, stepper.windows), "terms": terms}
@@ -212,14 +218,14 @@ def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: boo
     began = time.monotonic() - state.seconds, time.process_time() - state.cpu_seconds
     load_moments(stepper.optimizer, state.optimizer)
     hidden = not progress or team.rank > 0
-    label = f"{model.name} on {_device_name(team.device)}"
+    label = f"{model.name} on {device_name(team.device)}"
     bar = tqdm(None, label, total, initial=state.step, unit="step", disable=hidden, mininterval=0.5)
     with bar, stop_requests() as asked:
         if state.step == 0:
             team.first(lambda: _save(stepper, run, state))
         while state.step < total:
             try:
-                taken = stepper._several(_next_steps(state.step, pauses, most))
+                taken = stepper.take(_next_steps(state.step, pauses, most))
             except (InputError, KeyboardInterrupt):  # a second Ctrl-C may split an update
                 stepper.go_back()
                 if team.rank == 0:
@@ -234,7 +240,7 @@ def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: boo
                     _log(stepper, data, run, state, state.step in scored)
                     bar.set_postfix(loss=f"{run.log[-1]['loss']:.1f}", refresh=False)
             bar.update(len(taken))
-            stop = team._anyone(asked.is_set())
+            stop = team.anyone(asked.is_set())
             if stop or state.step % every == 0:
                 team.first(lambda: _save(stepper, run, state))
             if stop:

@@ -15,13 +15,13 @@ from torch import Tensor, nn
 
 from ..core.errors import InputError
 from ..layers.dct import dct_matrix
+from ..learn.calibration import COVERAGE
 from ..learn.forecaster import Forecaster, Size, mirror, register
 from ..learn.recipe import Recipe
 from ..motion.skeleton import Skeleton
 from ..motion.timing import poses_at
 
 # %% ../../nbs/internals/models/generalist.ipynb #61b0776c
-_COVERAGE = 0.9  # the share of true joints that the radius holds
 _FEWEST = 3  # frames of history: two for the trunk, and one between them
 _CURVES, _FINE_CURVES = 10, 5  # a joint's path and its correction are sums of so many curves
 _CONTEXT = 16  # features that the trunk hands to each joint
@@ -100,12 +100,13 @@ class _Generalist(Forecaster):
 
     sizes: ClassVar = {
         "small": Size(_Config(), Recipe(steps=2000, batch_size=64, lr=2e-3)),
-        "paper": Size(_Config(320, 3, 80), Recipe(steps=19_000, batch_size=256, lr=3e-3)),
+        "paper": Size(
+            _Config(320, 3, 80), Recipe(steps=19_000, batch_size=256, lr=3e-3, beta2=0.98)
+        ),
     }
-    _shortest = 0.28
+    shortest_history = 0.28
     between: Tensor
     bones: Tensor
-    widening: Tensor
 
     def __init__(self, skeleton: Skeleton, history: int, horizon: int, config: _Config) -> None:
         super().__init__(skeleton, history, horizon, config)
@@ -116,7 +117,6 @@ class _Generalist(Forecaster):
         self.register_buffer("between", _between(steps + 1), persistent=False)
         bones = torch.tensor(skeleton.bones or [(0, 0)]).T
         self.register_buffer("bones", bones, persistent=False)
-        self.register_buffer("widening", torch.ones(horizon))  # set by calibration
 
         self.enter = nn.Linear(joints * (3 * steps + 4) + bones.shape[1] + steps + 1, width)
         self.blocks = nn.ModuleList(
@@ -202,15 +202,12 @@ class _Generalist(Forecaster):
         spread = self.log_radius(torch.cat([joint, fine], dim=-1)).exp()
         return tracks[..., -1:] + ahead, (reach[..., 0] + floor) * steps_ahead * spread
 
-    def predict(self, history: Tensor) -> Tensor:
-        return self._with_radius(history)[0]
-
-    def _with_radius(self, history: Tensor) -> tuple[Tensor, Tensor | None]:
+    def predict_with_radius(self, history: Tensor) -> tuple[Tensor, Tensor]:
         both = not self.training and bool(self.skeleton.mirror_pairs)
         if both:
             history = torch.cat([history, mirror(history, self.skeleton)])
         forecast, radius = self._outputs(history)
-        forecast, radius = forecast.permute(0, 3, 1, 2), (radius * self.widening).mT
+        forecast, radius = forecast.permute(0, 3, 1, 2), radius.mT
         if not both:
             return forecast, radius
         forecasts, radii = (torch.unflatten(each, 0, (2, -1)) for each in (forecast, radius))
@@ -219,7 +216,7 @@ class _Generalist(Forecaster):
 
     def losses(self, history: Tensor, future: Tensor) -> dict[str, Tensor]:
         """The distance, with easy windows weighted up, and the pinball loss of the radius."""
-        forecast, radius = self._forward_with_radius(history)
+        forecast, radius = self.forecast_with_radius(history)
         assert radius is not None
         future, radius = self._checked(future, "future", self.horizon), radius.mT
         error = _lengths(_tracks(forecast) - _tracks(future))
@@ -227,7 +224,7 @@ class _Generalist(Forecaster):
         hardness = radius.detach().mean(dim=1, keepdim=True) / self.scale.reach
         weights = (hardness + _STILL) ** -self.config.evenness
         over = ((error.detach() + _STILL * self.scale.step) / radius).log()
-        pinball = torch.maximum(_COVERAGE * over, (_COVERAGE - 1) * over)
+        pinball = torch.maximum(COVERAGE * over, (COVERAGE - 1) * over)
         return {
             "position": (weights * error).mean(),
             "radius": _RADIUS_WEIGHT * self.scale.reach * pinball.mean(),

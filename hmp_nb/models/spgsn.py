@@ -16,12 +16,12 @@ import torch
 from torch import Tensor, nn
 
 from ..layers.activation import Activation
+from ..layers.batched_scattering import leaves_together
 from ..layers.dct import DCT, pad_with_last, to_nodes, to_poses
 from ..layers.fusion import CrossPartFusion, Parts
 from ..layers.graph import GraphConv, GraphLayer
 from ..layers.scattering import ScatteringTree
 from ..layers.spectrum import AttentionScores, EqualScores, SpectrumScores, aggregate
-from ..layers.together import _leaves_together
 from ..learn.forecaster import Forecaster, Size, register
 from ..learn.metrics import mpjpe
 from ..learn.recipe import Recipe, paper_recipe
@@ -98,7 +98,7 @@ class ScatteringBlock(nn.Module):
         if x.is_cpu:
             body, *halves = (self.scatter(y, self.graphs[n], n) for n, y in enumerate(inputs))
         else:  # the same, in fewer operations
-            leaves = _leaves_together(self.tree, self.raw, inputs, list(self.graphs))
+            leaves = leaves_together(self.tree, self.raw, inputs, list(self.graphs))
             body, *halves = (self._merged(y, n) for n, y in enumerate(leaves))
         if self.parts is not None:
             body = body + self.parts.join(*(self.fusion(*halves) if self.fusion else halves))

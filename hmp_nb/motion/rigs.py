@@ -80,7 +80,7 @@ def benchmark_rig(name: str) -> Rig:
 _THIGH_SLACK = 0.2  # how far a thigh may seem to change before the hips count as not pinned
 
 
-def _with_pinned_hips(motion: Motion) -> Motion:
+def with_pinned_hips(motion: Motion) -> Motion:
     """A clip of CMU or Human3.6M with its pelvis and hips added at the end; any other as it is."""
     rigs = (benchmark_rig(name) for name in ("cmu", "h36m"))
     if (rig := next((r for r in rigs if r.skeleton == motion.skeleton), None)) is None:

@@ -16,7 +16,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..core.errors import InputError, lookup
-from .names import _in_english, _is_marker, _spelt_out
+from .joint_names import in_english, is_marker, spelt_out
 from .skeleton import Array, Motion, Skeleton
 
 # %% ../../nbs/internals/motion/roles.ipynb #117910e0
@@ -55,12 +55,12 @@ def side_and_words(names: Sequence[str]) -> list[tuple[str, str]]:
 def _labels(names: tuple[str, ...]) -> list[tuple[str, str]]:
     split = []
     for name in names:
-        *space, bare = re.split(r"[:|]", _in_english(name))
+        *space, bare = re.split(r"[:|]", in_english(name))
         words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", bare) or space
         split.append([word.lower() for word in words])
     known = {"".join(words) for words in split}
     sided = [_side(words, known) for words in split]
-    return [(side, _spelt_out(words)) for side, words in sided]
+    return [(side, spelt_out(words)) for side, words in sided]
 
 # %% ../../nbs/internals/motion/roles.ipynb #757a5a5d
 ELBOW = r"elbow|forearm|lo(w|wer)?arm|radius|ulna"
@@ -127,14 +127,14 @@ def find_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> 
     """The joint of each role of `BODY`, or of all but the head; `given` names or numbers some."""
     skeleton, roles = motion.skeleton, _found(motion)
     labels = side_and_words(skeleton.names)
-    markers = [n for n, (_, words) in zip(skeleton.names, labels, strict=True) if _is_marker(words)]
-    marked = len(markers) > _FEW_MARKERS and motion._origin.rig is None
+    markers = [n for n, (_, words) in zip(skeleton.names, labels, strict=True) if is_marker(words)]
+    marked = len(markers) > _FEW_MARKERS and motion.provenance.rig is None
     if marked:
         roles = _among_markers(motion, roles)
     for role, joint in (given or {}).items():
         lookup(role, dict.fromkeys(BODY.names), "role")
         numbers = {str(n): n for n in range(len(skeleton))}
-        numbers |= {name: n for n, name in enumerate(motion._origin.names)}
+        numbers |= {name: n for n, name in enumerate(motion.provenance.names)}
         known = joint not in skeleton.names and str(joint) in numbers
         roles[role] = numbers[str(joint)] if known else skeleton.index(str(joint))
     if missing := [role for role in BODY.names[:HEAD] if role not in roles]:
@@ -171,13 +171,15 @@ def body_size(body: Array) -> float:
 
 
 STANDARD_SIZE, STANDARD_MM = 1250.0, "standard mm"  # about the size of an adult, in mm
-_HEAD_RISE = 0.35  # above the shoulders, as a share of the trunk
 
+# %% ../../nbs/internals/motion/roles.ipynb #52465f8c
+HEAD_RISE = 0.35  # above the shoulders, as a share of the trunk
 
+# %% ../../nbs/internals/motion/roles.ipynb #70278ecd
 def stand_in_head(body: Array) -> Array:
     """(..., 3): where the head would be, for poses (..., roles, 3) that have none."""
     shoulders, hips = (body[..., pair, :].mean(axis=-2) for pair in (SHOULDERS, HIPS))
-    return np.asarray(shoulders + _HEAD_RISE * (shoulders - hips))
+    return np.asarray(shoulders + HEAD_RISE * (shoulders - hips))
 
 
 def up_axis(motion: Motion, roles: Sequence[int] = ()) -> str:

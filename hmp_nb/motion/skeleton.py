@@ -18,8 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.errors import InputError, lookup, whole_number
-from .names import _in_english
-from .origin import _Origin
+from ..core.renaming import with_former_keywords
+from .joint_names import in_english
+from .provenance import Contents, Provenance
 
 Array = NDArray[Any]
 
@@ -39,7 +40,7 @@ def _depths(names: Sequence[str], parents: Sequence[int]) -> tuple[int, ...]:
 # %% ../../nbs/internals/motion/skeleton.ipynb #6b8db322
 def _pairs(names: Sequence[str]) -> tuple[tuple[int, int], ...]:
     """(left, right) indices of the joints whose names differ only in their side."""
-    index = {_in_english(name).lower(): joint for joint, name in enumerate(names)}
+    index = {in_english(name).lower(): joint for joint, name in enumerate(names)}
     pairs = []
     for name, joint in index.items():
         for found in re.finditer(r"left|(?<![a-z])l|l(?![a-z])", name):
@@ -112,6 +113,14 @@ class Skeleton:
             adjacency[parent, child] = adjacency[child, parent] = 1
         return adjacency
 
+# %% ../../nbs/internals/motion/skeleton.ipynb #dce4dbab
+def lineage(skeleton: Skeleton, joint: int) -> list[int]:
+    """The joint and its ancestors, nearest first."""
+    line = [joint]
+    while (joint := skeleton.parents[joint]) != -1:
+        line.append(joint)
+    return line
+
 # %% ../../nbs/internals/motion/skeleton.ipynb #dbecb2b7
 def _as_positions(values: Any, joints: int) -> Array:
     try:
@@ -141,6 +150,7 @@ def _as_radius(values: Any, shape: tuple[int, ...]) -> Array:
     return radius
 
 # %% ../../nbs/internals/motion/skeleton.ipynb #a6309940
+@with_former_keywords(_origin="provenance", _shape=None)
 @dataclass(eq=False, repr=False)
 class Motion:
     """Joint positions (frames, joints, 3), with their frame rate, skeleton, unit and up axis."""
@@ -150,10 +160,8 @@ class Motion:
     skeleton: Skeleton
     unit: str = "mm"
     up: str | None = None
-    radius: Array | None = None  # (frames, joints): holds the true joint nine times in ten
-    _origin: _Origin = field(default=_Origin(), kw_only=True)
-    # `dataclasses.replace` hands this on, and so shows when it has changed the positions' shape.
-    _shape: tuple[int, ...] = field(default=(), kw_only=True)
+    radius: Array | None = None  # (frames, joints): how far from each joint the truth may lie
+    provenance: Provenance = field(default=Provenance(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.fps, Real) or not 0 < self.fps < math.inf:
@@ -162,12 +170,22 @@ class Motion:
         self.positions = _as_positions(self.positions, len(self.skeleton))
         if self.up is not None:
             lookup(self.up, dict.fromkeys(["x", "y", "z", "-x", "-y", "-z"]), "up axis")
-        before, self._shape = self._shape, self.positions.shape[:2]
-        if before and before != self._shape:
-            self._origin = _Origin()
+        self._drop_what_is_outdated()
         if self.radius is not None:
-            outdated = before != self._shape and np.shape(self.radius) == before
-            self.radius = None if outdated else _as_radius(self.radius, self._shape)
+            self.radius = _as_radius(self.radius, self.positions.shape[:2])
+        contents = Contents(self.positions, self.unit, self.radius)
+        self.provenance = replace(self.provenance, describes=contents)
+
+    def _drop_what_is_outdated(self) -> None:
+        """After `dataclasses.replace`, forget what held only for the former positions."""
+        former = self.provenance.describes
+        if former is None or former.positions is self.positions:
+            return
+        reshaped = former.positions.shape != self.positions.shape
+        if reshaped:
+            self.provenance = Provenance()
+        if self.radius is former.radius and (reshaped or former.unit != self.unit):
+            self.radius = None
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -184,8 +202,7 @@ class Motion:
             positions=self.positions[frames],
             fps=self.fps / abs(frames.step or 1),
             radius=None if self.radius is None else self.radius[frames],
-            _origin=self._origin.cut(frames),
-            _shape=(),
+            provenance=self.provenance.cut(frames, frames.indices(len(self))[0] / self.fps),
         )
 
     def __repr__(self) -> str:

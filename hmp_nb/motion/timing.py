@@ -39,19 +39,25 @@ def resampled(motion: Motion, fps: float) -> Motion:
     radius = motion.radius
     if radius is not None:
         radius = np.stack([np.interp(frames, range(len(motion)), r) for r in radius.T], axis=1)
-    return replace(motion, positions=poses_at(motion.positions, frames), fps=fps, radius=radius)
+    positions, provenance = poses_at(motion.positions, frames), motion.provenance.resampled(frames)
+    return replace(motion, positions=positions, fps=fps, radius=radius, provenance=provenance)
 
 # %% ../../nbs/internals/motion/timing.ipynb #82be4bb4
-_SMOOTH_FROM = 1.9  # recorded frames in one wanted frame; with fewer there is nothing to average
+SMOOTH_FROM = 1.9  # recorded frames in one wanted frame; with fewer there is nothing to average
 _KERNEL_WIDTH = 0.45  # of a wanted frame
 
 
+def blended(weights: Array, poses: Array) -> Array:
+    """Weights (count, frames) applied to poses (frames, joints, 3)."""
+    return np.asarray(weights @ poses.reshape(len(poses), -1)).reshape(len(weights), -1, 3)
+
+
 @lru_cache(maxsize=64)
-def _recent_weights(recorded: int, stride: float, count: int) -> Array:
+def recent_weights(recorded: int, stride: float, count: int) -> Array:
     """(count, recorded): poses `stride` frames apart; the first known one is repeated."""
     known = int((recorded - 1) / stride + 0.01)
     times = recorded - 1 + stride * np.arange(1 - count, 1).clip(min=-known)
-    if stride < _SMOOTH_FROM:
+    if stride < SMOOTH_FROM:
         return poses_at(np.eye(recorded)[:, :, None], times)[..., 0]
     apart = (np.arange(recorded) - times[:, None]) / (_KERNEL_WIDTH * stride)
     root = np.exp(-(apart**2) / 4)  # of a Gaussian weight
@@ -60,7 +66,7 @@ def _recent_weights(recorded: int, stride: float, count: int) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _future_weights(known: int, horizon: int, stride: float) -> Array:
+def future_weights(known: int, horizon: int, stride: float) -> Array:
     """From `known` poses and `horizon` more, to the poses ahead at `stride` times their rate."""
     times = np.arange(1, max(1, round(horizon * stride)) + 1) / stride
     return poses_at(np.eye(known + horizon)[:, :, None], times + known - 1)[..., 0]

@@ -17,8 +17,8 @@ from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch, Patch
 from matplotlib.path import Path
 
 from ..core.errors import InputError, lookup
-from ..motion.pictures import TRUTH
 from ..motion.skeleton import Array
+from ..viz.pictures import TRUTH
 
 # %% ../../nbs/internals/teaching/diagrams.ipynb #eea663d1
 # All lengths are in inches.

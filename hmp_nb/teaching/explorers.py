@@ -18,10 +18,11 @@ from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
 from ..core.files import StrPath, write_file
-from ..motion.pictures import FORECAST, TRUTH, left_side, project, upright
-from ..motion.player import _script_json
+from ..motion.geometry import upright
 from ..motion.roles import up_axis
 from ..motion.skeleton import Array, Motion, Skeleton
+from ..viz.pictures import FORECAST, TRUTH, left_side, project
+from ..viz.player import script_json
 
 # %% ../../nbs/internals/teaching/explorers.ipynb #29f2caa1
 class _Explorer:
@@ -31,7 +32,7 @@ class _Explorer:
         self._title = content["title"]
         template = files("hmp_nb.teaching").joinpath("explorer.html").read_text(encoding="utf-8")
         content |= {"colors": {"original": TRUTH, "version": FORECAST}}
-        self._page = template.replace("__CONTENT__", _script_json(content))
+        self._page = template.replace("__CONTENT__", script_json(content))
 
     def __repr__(self) -> str:
         return f"Explorer({self._title!r})"

@@ -56,7 +56,7 @@ def _call(thing: Callable[..., Any]) -> str:
     return call if start else f"from {thing.__module__} import {name}\n\n{call}"
 
 
-def _entry(
+def reference_entry(
     thing: Callable[..., Any],
     meanings: Mapping[str, str],
     returns: str,

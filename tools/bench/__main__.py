@@ -22,7 +22,7 @@ from workers import NETWORKS
 
 import hmp_nb as hmp
 from hmp_nb.core.tables import Table
-from hmp_nb.measured import hardware, read_results, store_tables, stored_table
+from hmp_nb.teaching.stored_results import hardware, read_results, store_tables, stored_table
 
 PARTS = {
     "steps": steps,

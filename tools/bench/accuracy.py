@@ -13,7 +13,7 @@ from literal import literal
 import hmp_nb as hmp
 from hmp_nb.core.tables import Table
 from hmp_nb.data.catalog import default_dataset
-from hmp_nb.learn.training import _validation_score
+from hmp_nb.learn.training import validation_score
 
 STEPS, SEEDS, WAYS = 200, [0, 1, 2], ["literal", "compiled fp32", "eager bf16"]
 dataset = cache(default_dataset)
@@ -29,7 +29,7 @@ def score(name: str, way: str, seed: int) -> float:
     run = hmp.fit(model, train, STEPS, seed=seed, progress=False, **path)
     if way != "literal" and run.log[-1]["path"] != way:
         raise hmp.InputError(f"The path {way} does not work here; install a C++ compiler.")
-    result = _validation_score(model, data, torch.device(run.config["device"]))
+    result = validation_score(model, data, torch.device(run.config["device"]))
     print(f"{name}, {way}, seed {seed}: {result:.2f}", file=sys.stderr)
     return result
 

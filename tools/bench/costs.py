@@ -11,7 +11,7 @@ import hmp_nb as hmp
 from hmp_nb.core.tables import Table
 from hmp_nb.data.catalog import default_dataset
 from hmp_nb.data.windows import Windows
-from hmp_nb.learn.fast import FastPath
+from hmp_nb.learn.fast_path import FastPath
 from hmp_nb.learn.forecaster import Forecaster, count_parameters
 from hmp_nb.learn.processes import Team
 from hmp_nb.learn.training import Stepper

@@ -9,7 +9,7 @@ from workers import Worker
 import hmp_nb as hmp
 from hmp_nb.core.tables import Table
 from hmp_nb.data.catalog import default_dataset
-from hmp_nb.measured import project_root
+from hmp_nb.teaching.stored_results import project_root
 
 SHORT, LONG, BATCH = 8, 16, 4  # the counts do not depend on the batch's size
 

@@ -8,7 +8,7 @@ from workers import Worker, peak_memory, seconds
 
 from hmp_nb.core.files import write_file
 from hmp_nb.core.tables import Table
-from hmp_nb.io.files import read_motion
+from hmp_nb.io.reading import read_motion
 
 JOINTS = 24
 

@@ -14,7 +14,7 @@ from hmp_nb.core.files import write_file
 from hmp_nb.core.tables import Table
 from hmp_nb.data.cmu import benchmark_files
 from hmp_nb.data.windows import Windows
-from hmp_nb.learn.fast import FastPath
+from hmp_nb.learn.fast_path import FastPath
 from hmp_nb.learn.processes import Team
 from hmp_nb.learn.recipe import Recipe
 from hmp_nb.learn.training import Stepper

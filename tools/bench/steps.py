@@ -16,7 +16,7 @@ from workers import Worker, in_turns, peak_memory, seconds
 import hmp_nb as hmp
 from hmp_nb.core.tables import Table
 from hmp_nb.data.catalog import default_dataset
-from hmp_nb.learn.fast import FastPath, choose_path
+from hmp_nb.learn.fast_path import FastPath, choose_path
 from hmp_nb.learn.processes import Team
 from hmp_nb.learn.training import Stepper
 
