@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 NB ?= nbs
 FILES ?= $(HMP_DATA)/motion_files
 
@@ -10,7 +11,7 @@ override HMP_DATA := $(shell $(PYTHON) -c 'import os, sys; print(os.path.abspath
 export HMP_DATA
 endif
 
-.PHONY: help setup demo lab export lint test installs outputs docs bench results general picture
+.PHONY: help setup demo lab export lint check test installs outputs docs bench results general picture
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 16
@@ -40,8 +41,11 @@ lint: $(READY) ## Run ruff, mypy and the check that hmp_nb/ matches nbs/
 	$(BIN)/mypy
 	$(BIN)/python tools/check_export.py
 
+check: lint ## Run lint and the fast tests, in about a minute
+	$(PYTEST) -m "not slow" --quiet
+
 test: lint ## Run lint and pytest, which also runs every notebook in the smoke profile
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	$(PYTEST)
 
 installs: $(READY) ## Install from a wheel and from git into new environments, and use each
 	OMP_NUM_THREADS=1 $(BIN)/python tools/check_install.py

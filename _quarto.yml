@@ -204,6 +204,7 @@ website:
               - nbs/internals/teaching/shapes.ipynb
               - nbs/internals/teaching/explorers.ipynb
               - nbs/internals/teaching/reference.ipynb
+              - nbs/internals/teaching/site_cells.ipynb
               - nbs/internals/teaching/profiles.ipynb
           - section: Foundations
             contents:

@@ -58,7 +58,7 @@ def test_other_peoples_files_are_refused(path, model):
 
 def test_a_newer_format_asks_for_an_upgrade(model, path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(checkpoint, "FORMAT_VERSION", 2)
+        patch.setattr(checkpoint, "FORMAT_VERSION", checkpoint.FORMAT_VERSION + 1)
         hmp.save_model(model, path)
     assert "upgrade" in refusal(hmp.load_model, path)
 

@@ -32,6 +32,7 @@ def test_train_then_eval(cli, made_up_cmu, tmp_path):
 
 
 @pytest.mark.parametrize("real", [False, True])
+@pytest.mark.slow
 def test_the_demo_says_which_data_it_used(made_up_cmu, tmp_path, real):
     env = {**os.environ, "HMP_DATA": str(made_up_cmu if real else tmp_path / "absent")}
     command = [sys.executable, "-m", "hmp_nb", "demo", "--steps", "2"]

@@ -15,6 +15,7 @@ from hmp_nb.learn.forecaster import ARCHITECTURES, count_parameters
 from hmp_nb.learn.metrics import mpjpe
 from hmp_nb.motion.rigs import benchmark_rig
 
+pytestmark = pytest.mark.slow
 SKELETONS = {n: benchmark_rig(n).skeleton for n in ["cmu", "h36m", "3dpw"]} | {"own": SEVENTEEN}
 LENGTHS = [(10, 10), (10, 25), (25, 30)]
 NETWORKS = [name for name in hmp.list_models() if ARCHITECTURES[name].sizes["small"].recipe]

@@ -22,6 +22,7 @@ from hmp_nb.learn.checkpoint import read_tensors
 from hmp_nb.learn.device_batches import DeviceBatches
 from hmp_nb.teaching.profiles import shortened
 
+pytestmark = pytest.mark.slow
 NETWORKS = ["trajgcn", "msrgcn", "spgsn", "s2m", "stbmp", "stms", "capstone"]
 
 
@@ -204,7 +205,7 @@ def test_processes_on_apple_silicon_join_on_the_cpu(monkeypatch):
         return SimpleNamespace(process_index=0, num_processes=2)
 
     monkeypatch.setenv("WORLD_SIZE", "2")
-    monkeypatch.setattr(processes, "_choose_device", lambda _: torch.device("mps"))
+    monkeypatch.setattr(processes, "choose_device", lambda _: torch.device("mps"))
     monkeypatch.setattr(processes, "Accelerator", accelerator)
     assert processes.Team().device.type == "cpu" and asked["cpu"]
 

@@ -15,6 +15,7 @@ from safetensors.torch import load_file
 import hmp_nb as hmp
 from hmp_nb.learn.runs import read_log
 
+pytestmark = pytest.mark.slow
 BIN = Path(sys.executable).parent
 ENV = os.environ | {"OMP_NUM_THREADS": "1", "CUDA_VISIBLE_DEVICES": ""}
 ENV["GLOO_SOCKET_IFNAME"] = next(name for _, name in socket.if_nameindex() if name[:2] == "lo")

@@ -11,9 +11,9 @@ import pytest
 from conftest import one_sentence, refusal
 
 import hmp_nb as hmp
-from hmp_nb import course
 from hmp_nb.data import download
 from hmp_nb.data.cmu import cmu_files
+from hmp_nb.teaching import lessons
 
 FILES = {f"train/walking/walking_{n}.txt": f"{n},".encode() * 5000 for n in (1, 2, 3)}
 FIRST, SECOND, THIRD = FILES
@@ -116,8 +116,8 @@ def lesson(server, monkeypatch, tmp_path):
     monkeypatch.setenv("HMP_DATA", str(tmp_path))
     monkeypatch.setattr(download, "_CMU_URL", server.url)
     monkeypatch.setattr(download, "benchmark_files", lambda: list(FILES))
-    monkeypatch.setattr(course, "use_course_style", lambda: None)
-    return course.start_lesson
+    monkeypatch.setattr(lessons, "use_course_style", lambda: None)
+    return lessons.start_lesson
 
 
 def test_a_lesson_downloads_only_when_it_may(lesson, server, tmp_path, monkeypatch):

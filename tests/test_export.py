@@ -12,6 +12,7 @@ from hmp_nb.learn import export
 from hmp_nb.learn.forecaster import ARCHITECTURES, Forecaster
 from hmp_nb.motion.roles import find_roles
 
+pytestmark = pytest.mark.slow
 OPTIONS = [
     ("s2m", {"times": "per-sample", "frames": None, "fill": "last", "stages": 1, "blocks": 1}),
     ("spgsn", {"aggregation": "attention", "nodes": "coordinates", "blocks": 1}),

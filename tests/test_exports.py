@@ -16,7 +16,7 @@ from scipy.spatial.transform import Rotation
 
 import hmp_nb as hmp
 from hmp_nb.data.catalog import data_folder
-from hmp_nb.inference.forecasting import Adapter
+from hmp_nb.inference.adapter import Adapter
 from hmp_nb.motion.layouts import LAYOUTS
 from hmp_nb.motion.roles import BODY, find_roles
 from hmp_nb.motion.timing import poses_at

@@ -20,6 +20,7 @@ from hmp_nb.layers.unified import UnifiedGraph
 from hmp_nb.learn import fast_path
 from hmp_nb.learn.fast_path import FastPath, choose_path, sped_up
 
+pytestmark = pytest.mark.slow
 CPU = torch.device("cpu")
 WALK = np.random.default_rng(0).normal(0, 10, (700, 17, 3)).cumsum(axis=0)
 WINDOWS = Windows([Clip("", "", hmp.Motion(WALK, 30, SEVENTEEN), range(10, 650, 40))], 10, 25)

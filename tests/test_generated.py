@@ -21,6 +21,7 @@ def test_it_has_the_form_of_cmu_and_rigid_bones(data, generated):
     assert np.ptp(np.linalg.norm(poses[:, first] - poses[:, second], axis=-1), axis=0).max() < 0.01
 
 
+@pytest.mark.slow
 def test_networks_beat_least_squares_which_beats_standing_still(data, monkeypatch):
     monkeypatch.delenv("HMP_PROFILE", raising=False)
     models = [

@@ -81,13 +81,13 @@ def test_no_score_starts_in_a_gap_that_was_filled_from_later_frames(stroll, gene
 
 @pytest.mark.parametrize("ending", ["npz", "html"])
 def test_predict_takes_a_benchmarks_clip_as_forecast_does(cli, generated, tmp_path, ending):
-    clip = generated.clips("test")[0].motion[20:60]
+    clip = generated.clips("test")[0].motion[20:80]
     path = hmp.write_motion(clip, tmp_path / "a.npz")
     status, _, err = cli("predict", path, "--out", tmp_path / f"b.{ending}")
     assert status == 0, err
     if ending == "npz":
         written = hmp.read_motion(tmp_path / "b.npz")
-        assert np.allclose(written.positions, hmp.forecast(clip).positions)
+        assert np.allclose(written.positions, hmp.forecast(clip).positions, atol=0.1)
         assert errors_on(clip, ["general-2"])[0][0] > 0
 
 

@@ -14,6 +14,8 @@ import hmp_nb as hmp
 from hmp_nb.data.catalog import data_folder
 from hmp_nb.teaching.reference import reference_entry
 
+pytestmark = pytest.mark.slow
+
 
 def python_of(path):
     """A notebook's code and answers, in order; of a lesson or guide, as the site offers it."""

@@ -63,6 +63,7 @@ def contents(folder):
 
 
 @pytest.mark.parametrize(("presses", "saved"), [(1, 31), (2, 30)])
+@pytest.mark.slow
 def test_ctrl_c_loses_no_step_and_a_second_one_only_the_unsaved(data, tmp_path, presses, saved):
     handler = signal.getsignal(signal.SIGINT)
     fit(tiny(data), data, out=tmp_path / "whole", **SETTINGS)
@@ -111,6 +112,7 @@ def test_a_disk_that_fills_at_any_write_loses_nothing(data, tmp_path, monkeypatc
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_killed_command_is_resumed(cli, made_up_cmu, tmp_path, number):
     train = ["train", "stbmp", "--data", "cmu", "--root", made_up_cmu]
     flags = "--steps 120 --batch-size 4 --seed 2 --set width=8 --save-every 1".split()  # noqa: SIM905

@@ -132,3 +132,6 @@ def test_predict_does_not_call_an_uncalibrated_radius_nine_in_ten(cli, tmp_path)
     assert status == 0 and "not calibrated" in err
     out = cli("predict", takes / "0.npz", "--model", run, "--out", tmp_path / "f.npz")[1]
     assert "not calibrated" in out and "nine" not in out
+    for model, claimed in [(run, False), ("general-2", True)]:
+        cli("predict", takes / "0.npz", "--model", model, "--out", tmp_path / "f.html")
+        assert ("9 times in 10" in (tmp_path / "f.html").read_text()) == claimed

@@ -37,7 +37,7 @@ def test_a_short_run_beats_standing_still_and_leaves_a_whole_folder(generated, t
     assert hmp.evaluate(hmp.load_model(tmp_path / "run"), generated).score == after
 
     config = json.loads((tmp_path / "run/config.json").read_text())
-    assert (config["format_version"], config["recipe"]["lr"], config["seed"]) == (1, 0.02, 0)
+    assert (config["format_version"], config["recipe"]["lr"], config["seed"]) == (2, 0.02, 0)
     log = [json.loads(line) for line in (tmp_path / "run/log.jsonl").read_text().splitlines()]
     assert log == run.log and log[-1]["step"] == 200
     assert sum("validation" in row for row in log) == 10
@@ -82,7 +82,7 @@ def test_the_best_validated_weights_are_kept(data, monkeypatch):
         seen.append({name: value.clone() for name, value in model.state_dict().items()})
         return scores[len(seen) - 1]
 
-    monkeypatch.setattr(training, "_validation_score", score)
+    monkeypatch.setattr(training, "validation_score", score)
     model = tiny(data)
     fit(model, data, 3, validate=True)
     assert same(model.state_dict(), seen[1]) and not same(seen[1], seen[2])

@@ -43,7 +43,7 @@ def _role(text: str) -> tuple[str, str]:
 
 
 def _command(group: Any, name: str, run: str | None, about: str, takes: str = "") -> _Parser:
-    """A command that calls `run`, a "module:function" of this package, and `takes` some shared flags."""
+    """A command that calls `run`, as "module:function", and `takes` some shared flags."""
     parser: _Parser = group.add_parser(name, help=about, description=about, allow_abbrev=False)
     parser.set_defaults(run=run)
     add = parser.add_argument

@@ -43,7 +43,7 @@ def predict(args: Namespace) -> None:
     else:
         title = f"{Path(args.file).name}, forecast by {Path(args.model).name}"
         path = _page(whole, now, future, body.up, title).save(args.out)
-    if verdict := how_far_to_believe(future, body, model):
+    if verdict := how_far_to_believe(future, body):
         print(verdict)
     print(
         f"Wrote {path}: {len(future)} frames ({len(future) / whole.fps:.2f} s) "

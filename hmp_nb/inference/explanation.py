@@ -56,11 +56,11 @@ def warn_of_doubts(motion: Motion, body: Body, model: Forecaster) -> None:
 _BELIEVABLE_MM = 150.0  # the mean radius of the limb joints, on a body of standard size
 
 
-def how_far_to_believe(future: Motion, body: Body, model: Forecaster) -> str:
+def how_far_to_believe(future: Motion, body: Body) -> str:
     """A sentence on what the forecast's radius says; empty if it has none."""
     if future.radius is None:
         return ""
-    if model.radius_coverage is None:
+    if future.provenance.coverage is None:
         return "The model's radius is not calibrated, so it does not say how far to believe this."
     if not body.size:
         return ""

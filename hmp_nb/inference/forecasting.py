@@ -19,6 +19,7 @@ from .preparation import prepare
 from .restoration import restore
 from ..learn.forecaster import Forecaster
 from ..models.registry import create_model, load_model, shipped_models
+from ..motion.provenance import Provenance
 from ..motion.rigs import with_pinned_hips
 from ..motion.skeleton import Array, Motion
 from ..motion.timing import without_rest_pose
@@ -54,9 +55,8 @@ def _without_added_hips(future: Motion, motion: Motion) -> Motion:
         return future
     own = slice(len(motion.skeleton))
     radius = None if future.radius is None else future.radius[:, own]
-    return replace(
-        future, positions=future.positions[:, own], skeleton=motion.skeleton, radius=radius
-    )
+    provenance = Provenance(coverage=future.provenance.coverage)
+    return replace(motion, positions=future.positions[:, own], radius=radius, provenance=provenance)
 
 
 def run_model(model: Forecaster, history: Array) -> tuple[Array, Array | None]:
@@ -88,7 +88,7 @@ def forecast_in_steps(motion: Motion, model: Forecaster, joints: JointMap | None
     body = analyse(past, joints)
     prepared = prepare(past, body, model)
     ahead, radius = run_model(model, prepared.history)
-    future = restore(ahead, radius, prepared, past, body)
+    future = restore(ahead, radius, prepared, past, body, model.radius_coverage)
     return Outcome(_without_added_hips(future, motion), past, body)
 
 # %% ../../nbs/internals/inference/forecasting.ipynb #6c3bed4a

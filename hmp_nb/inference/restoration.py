@@ -61,12 +61,18 @@ def _with_seen_lengths(
 
 
 def restore(
-    ahead: Array, radius: Array | None, prepared: Prepared, motion: Motion, body: Body
+    ahead: Array,
+    radius: Array | None,
+    prepared: Prepared,
+    motion: Motion,
+    body: Body,
+    coverage: float | None = None,
 ) -> Motion:
     """A model's positions `ahead` (horizon, joints, 3), as the motion that follows `motion`."""
     future, radius = _at_recorded_rate(ahead, radius, prepared)
     future, radius = _on_whole_rig(future, radius, prepared, motion.skeleton)
     if prepared.spec.anchors is not None:
         future = _with_seen_lengths(future, radius, prepared, motion.skeleton, body)
-    provenance = motion.provenance.of_forecast(prepared.transform.joints, len(motion) / motion.fps)
+    seconds = len(motion) / motion.fps
+    provenance = motion.provenance.of_forecast(prepared.transform.joints, seconds, coverage)
     return replace(motion, positions=future, radius=radius, provenance=provenance)

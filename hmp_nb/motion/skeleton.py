@@ -161,7 +161,7 @@ class Motion:
     unit: str = "mm"
     up: str | None = None
     radius: Array | None = None  # (frames, joints): how far from each joint the truth may lie
-    provenance: Provenance = field(default=Provenance(), kw_only=True)
+    provenance: Provenance = field(default_factory=Provenance, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.fps, Real) or not 0 < self.fps < math.inf:

@@ -43,6 +43,13 @@ class _Scene:
     unit: str
     ringed: list[int] = field(default_factory=list)  # the joints whose radius is drawn
     radii: dict[str, Array] = field(default_factory=dict)  # (frames, ringed), by forecast
+    calibrated: bool = False  # every radius is known to hold nine in ten
+
+    @property
+    def ring_meaning(self) -> str:
+        if self.calibrated:
+            return "rings hold the joint 9 times in 10"
+        return "rings show the model's own doubt"
 
     @property
     def ahead(self) -> int:
@@ -112,6 +119,7 @@ def _page(scene: _Scene) -> str:
         "slide": base64.b64encode(slide.tobytes()).decode() if slide.any() else "",
         "forecasts": [[name, packed(f, scene.observed)] for name, f in scene.forecasts.items()],
         "ringed": scene.ringed,
+        "ringMeaning": scene.ring_meaning,
         "radii": [[n, np.round(r / radius * 32767).tolist()] for n, r in scene.radii.items()],
     }
     template = files("hmp_nb.viz").joinpath("player.html").read_text(encoding="utf-8")
@@ -138,7 +146,7 @@ def _gif(scene: _Scene) -> bytes:
         figure.text(0.62, 0.02, "truth", color=TRUTH, weight="bold")
         figure.text(0.78, 0.02, "forecast", color=FORECAST, weight="bold")
     if scene.radii:
-        figure.text(0.98, 0.065, "rings hold the joint 9 times in 10", ha="right", size=8)
+        figure.text(0.98, 0.065, scene.ring_meaning, ha="right", size=8)
     clock = figure.text(0.04, 0.02, "")
     points = project(np.concatenate([truth, *forecasts])).reshape(-1, 2)
     margin = (0.12 if scene.radii else 0.03) * np.ptp(points, axis=0).max() or 1
@@ -243,5 +251,8 @@ def animate(
     sure = {str(n): part.radius for n, part in named.items() if part and part.radius is not None}
     ringed = _ringed(motion) if sure else []
     radii = {name: radius[:, ringed] for name, radius in sure.items()}
+    calibrated = all(
+        part.provenance.coverage for n, part in named.items() if part and str(n) in sure
+    )
     about = motion.skeleton, motion.fps, title, motion.unit
-    return Animation(_Scene(known, ahead, len(motion), *about, ringed, radii))
+    return Animation(_Scene(known, ahead, len(motion), *about, ringed, radii, calibrated))
