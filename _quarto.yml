@@ -99,6 +99,8 @@ website:
               - nbs/internals/inference/restoration.ipynb
               - nbs/internals/inference/scoring.ipynb
               - nbs/internals/inference/orientation.ipynb
+              - nbs/internals/inference/glitches.ipynb
+              - nbs/internals/inference/floor.ipynb
               - nbs/internals/inference/retargeting.ipynb
               - nbs/internals/inference/radius.ipynb
               - nbs/internals/inference/adapter.ipynb
@@ -115,6 +117,8 @@ website:
               - nbs/internals/io/headers.ipynb
               - nbs/internals/io/long_tables.ipynb
               - nbs/internals/io/arrays.ipynb
+              - nbs/internals/io/points.ipynb
+              - nbs/internals/io/people.ipynb
               - nbs/internals/io/limits.ipynb
               - nbs/internals/io/recording.ipynb
               - nbs/internals/io/gaps.ipynb
@@ -129,6 +133,7 @@ website:
               - nbs/internals/motion/provenance.ipynb
               - nbs/internals/motion/layouts.ipynb
               - nbs/internals/motion/roles.ipynb
+              - nbs/internals/motion/riders.ipynb
               - nbs/internals/motion/joint_names.ipynb
               - nbs/internals/motion/timing.ipynb
               - nbs/internals/motion/units.ipynb
@@ -188,6 +193,7 @@ website:
             contents:
               - nbs/internals/cli/parser.ipynb
               - nbs/internals/cli/arguments.ipynb
+              - nbs/internals/cli/outputs.ipynb
               - nbs/internals/cli/predict.ipynb
               - nbs/internals/cli/view.ipynb
               - nbs/internals/cli/demo.ipynb

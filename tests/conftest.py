@@ -88,6 +88,11 @@ def one_sentence(message):
     return message
 
 
+@pytest.fixture(autouse=True)
+def _own_notes_on_written_files(monkeypatch, tmp_path_factory):
+    monkeypatch.setattr("platformdirs.user_cache_path", lambda _: tmp_path_factory.getbasetemp())
+
+
 @pytest.fixture(scope="session")
 def cmu_folder():
     return find_data("cmu") or pytest.skip("needs the CMU recordings; set HMP_DATA")

@@ -4,7 +4,7 @@ import io
 import socket
 import subprocess
 import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
@@ -20,11 +20,18 @@ FIRST, SECOND, THIRD = FILES
 
 
 class Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+
     def do_GET(self):
         name = self.path.lstrip("/")
         self.server.asked.append(name)
         body, fault = self.server.files[name], self.server.faults.get(name)
-        self.send_response(404 if fault == "absent" else 200)
+        self.server.clients.add(self.client_address)
+        self.close_connection = fault == "cut"
+        self.send_response({"absent": 404, "busy": 429}.get(fault, 200))
+        if fault == "busy":
+            self.send_header("Retry-After", "2")
+            del self.server.faults[name]
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write({"cut": body[:100], "changed": body[::-1]}.get(fault, body))
@@ -46,9 +53,10 @@ def git_id(content):
 def server(monkeypatch, cli, tmp_path):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(download, "cmu_files", lambda: {n: git_id(c) for n, c in FILES.items()})
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         url = f"http://127.0.0.1:{server.server_port}"
         server.url, server.files, server.asked, server.faults = url, dict(FILES), [], {}
+        server.clients = set()
         server.fetch = lambda: cli("data", "download", "cmu", "--root", tmp_path, "--url", url)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
@@ -103,9 +111,19 @@ def test_cmu_full_is_checked_resumed_and_read(server, cli, tmp_path, monkeypatch
     assert data.notes == ("Missing 1,429 of the data set's 1,431 files.",)
 
 
-def test_hmp_offline_forbids_another_host(monkeypatch):
-    monkeypatch.setattr(download.pooch, "HTTPDownloader", lambda **_: pytest.fail("went online"))
-    assert "HMP_OFFLINE" in refusal(download._fetch, "https://example.invalid/a", "0")
+def test_hmp_offline_forbids_another_host(monkeypatch, tmp_path):
+    monkeypatch.setattr("requests.Session.send", lambda *_, **__: pytest.fail("went online"))
+    assert "HMP_OFFLINE" in refusal(
+        download.download_files, "https://a.invalid", {"a": "0"}, tmp_path
+    )
+
+
+def test_one_connection_serves_all_files_and_a_busy_server_gets_its_pause(server, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(download.time, "sleep", pauses.append)
+    server.faults[SECOND] = "busy"
+    assert server.fetch()[0] == 0 and server.asked == [FIRST, SECOND, SECOND, THIRD]
+    assert sum(pauses) == 2 and len(server.clients) == 1
 
 
 @pytest.fixture

@@ -15,13 +15,13 @@ jobs:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
       - id: pages
-        uses: actions/configure-pages@v5
+        uses: actions/configure-pages@v6
       - run: make setup
       - name: Fetch CMU, so that the front page plays a real recording
         run: .venv/bin/hmp data download cmu
@@ -38,8 +38,8 @@ jobs:
           who=(-c user.name=github-actions -c user.email=github-actions@users.noreply.github.com)
           commit=$(git "${who[@]}" commit-tree "$(git write-tree)" -m "Stand-alone notebooks")
           git push --force origin "$commit:refs/heads/notebooks"
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _docs
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, lookup
-from ..io.reading import read_motion
+from ..core.files import real_path
+from ..io.reading import GapRule, read_with_gaps
 from ..io.writing import WRITERS
 from ..motion.skeleton import Motion
 from ..viz.player import ANIMATIONS
@@ -20,18 +21,19 @@ from ..viz.player import ANIMATIONS
 def reading_options(args: Namespace) -> dict[str, Any]:
     """The options of `read_motion` that were given."""
     given = {name: getattr(args, name) for name in ("fps", "layout", "unit", "up", "max_gap")}
+    given["person"] = getattr(args, "person", None)
     if "," in (args.layout or ""):
         given["layout"] = [name.strip() for name in args.layout.split(",")]
     return {name: value for name, value in given.items() if value is not None}
 
 
-def read_recording(args: Namespace) -> Motion:
+def read_recording(args: Namespace, gaps: GapRule = "trim") -> Motion:
     """The command's file, read once its output is known to be one that can be written."""
     source, out = Path(args.file).expanduser(), Path(args.out).expanduser()
     lookup(out.suffix.lower(), dict.fromkeys([*ANIMATIONS, *WRITERS]), "file ending")
-    if source.exists() and out.exists() and out.samefile(source):
+    if source.exists() and real_path(out).exists() and real_path(out).samefile(source):
         raise InputError(f"{out} is the recording itself; choose another --out.")
-    return read_motion(source, **reading_options(args))
+    return read_with_gaps(source, gaps, **reading_options(args))
 
 
 def frames_until(seconds: float, motion: Motion, flag: str) -> int:

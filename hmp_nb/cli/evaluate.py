@@ -22,22 +22,23 @@ from ..data.dataset import Dataset
 from ..inference.forecasting import BASELINES
 from ..inference.scoring import score_files
 from ..learn.devices import choose_device, device_name, warn_of_idle_gpu
-from ..learn.forecaster import ARCHITECTURES, Forecaster
+from ..learn.forecaster import ARCHITECTURES, Forecaster, takes_steps, usual_size
 from ..learn.report import compare
 
 # %% ../../nbs/internals/cli/evaluate.ipynb #10c99cc7
 def _model_to_score(source: str, data: Dataset, split: str) -> Forecaster:
-    if source not in hmp.list_models() or ARCHITECTURES[source].sizes["small"].recipe:
+    if source not in hmp.list_models() or takes_steps(ARCHITECTURES[source]):
         return hmp.load_model(source)
     protocol = data.protocol
-    model = hmp.create_model(source, data.skeleton, "small", protocol.history, protocol.horizon)
+    size = usual_size(ARCHITECTURES[source])
+    model = hmp.create_model(source, data.skeleton, size, protocol.history, protocol.horizon)
     if list(model.parameters()):
         hmp.fit(model, data, validate=split == "validation")
     return model
 
 
 def _fitted_to_folder(name: str, args: Namespace) -> Forecaster:
-    if ARCHITECTURES[name].sizes["small"].recipe:
+    if takes_steps(ARCHITECTURES[name]):
         return hmp.load_model(name)  # which says how to train it
     try:
         data = hmp.load_dataset(args.data, **reading_options(args))

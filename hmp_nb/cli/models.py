@@ -11,7 +11,7 @@ from dataclasses import asdict
 
 import hmp_nb as hmp
 from ..core.tables import Table
-from ..learn.forecaster import ARCHITECTURES, count_parameters
+from ..learn.forecaster import ARCHITECTURES, count_parameters, usual_size
 from ..models.registry import shipped_models
 from ..motion.rigs import benchmark_rig
 
@@ -25,9 +25,9 @@ def models(args: Namespace) -> None:
         cls = ARCHITECTURES[name]
         counts = {size: count_parameters(cls.create(skeleton, size)) for size in cls.sizes}
         rows.append(
-            [name, counts["small"], counts.get("paper"), (cls.__doc__ or "").split("\n")[0]]
+            [name, counts[usual_size(cls)], counts.get("paper"), (cls.__doc__ or "").split("\n")[0]]
         )
-        if options := asdict(cls.sizes["small"].config):
+        if options := asdict(cls.sizes[usual_size(cls)].config):
             notes.append(f"  {name}: {' '.join(f'{k}={v}' for k, v in options.items())}")
     trained: list[list[object]] = [["name", "parameters", "trained on", "score", "which is"]]
     trained += [

@@ -57,12 +57,14 @@ def _command(group: Any, name: str, run: str | None, about: str, takes: str = ""
     if "file" in takes:
         add("file", metavar="FILE", help=".bvh, .amc, .trc, .csv, .tsv, .txt, .dat, .npy or .npz")
         add("--out", required=True, metavar="FILE", help=".html, .gif, .npz, .csv, .trc or .bvh")
+        add("--overwrite", action="store_true", help="do not keep a recording that --out replaces")
     if "file" in takes or "data" in takes:
         add = parser.add_argument_group("what a motion file does not say").add_argument
         add("--fps", type=float, metavar="HZ", help="the frame rate")
         add("--layout", metavar="L", help="such as coco-17, or the joints' names with commas")
         add("--unit", metavar="U", help="mm, cm, m or in")
         add("--up", metavar="AXIS", help="x, y or z, or as --up=-y (default: from the body)")
+        add("--person", metavar="P", help="which of several, by the name or number in the file")
         add("--max-gap", type=float, metavar="S", help="the longest gap to fill (default: 0.25 s)")
     if "joint" in takes:
         about = "such as left_wrist=Bone12; may be repeated"

@@ -13,7 +13,13 @@ from pathlib import Path
 
 import hmp_nb as hmp
 from .arguments import frames_until, read_recording
-from ..inference.explanation import describe, how_far_to_believe, warn_of_doubts
+from .outputs import write_output
+from hmp_nb.inference.explanation import (
+    describe,
+    how_far_to_believe,
+    warn_of_a_glitch,
+    warn_of_doubts,
+)
 from ..inference.forecasting import forecast_in_steps, model_for
 from ..io.writing import WRITERS
 from ..motion.skeleton import Motion
@@ -36,10 +42,11 @@ def predict(args: Namespace) -> None:
     outcome = forecast_in_steps(whole[:now], model, dict(args.joint))
     future, body = outcome.future, outcome.body
     warn_of_doubts(outcome.past, body, model)
+    warn_of_a_glitch(outcome.past, body)
     print(whole, describe(outcome.past, body, model), sep="\n")
 
     if Path(args.out).suffix.lower() in WRITERS:
-        path = hmp.write_motion(future, args.out)
+        path = write_output(future, args.out, getattr(args, "overwrite", False))
     else:
         title = f"{Path(args.file).name}, forecast by {Path(args.model).name}"
         path = _page(whole, now, future, body.up, title).save(args.out)

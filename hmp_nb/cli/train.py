@@ -17,7 +17,7 @@ from .arguments import reading_options
 from ..core.errors import lookup
 from ..learn.checkpoint import changes
 from ..learn.devices import device_name, warn_of_idle_gpu
-from ..learn.forecaster import ARCHITECTURES
+from ..learn.forecaster import ARCHITECTURES, usual_size
 from ..learn.processes import Team
 from ..learn.recipe import Recipe, divided
 from ..learn.runs import CONFIG_FILE, stored_config
@@ -35,7 +35,7 @@ def train(args: Namespace) -> None:
     def setting(name: str, default: Any) -> Any:
         return stored.get(name, default) if getattr(args, name) is None else getattr(args, name)
 
-    size, seed = setting("size", "small"), setting("seed", 0)
+    size, seed = setting("size", usual_size(cls)), setting("seed", 0)
     known = asdict(lookup(size, cls.sizes, "size").config) | asdict(Recipe())
     for name, _ in args.set:
         lookup(name, known, "option")

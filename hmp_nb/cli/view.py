@@ -11,22 +11,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from .arguments import frames_until, read_recording
+from .outputs import write_output
 from ..core.errors import InputError
-from ..io.writing import WRITERS, write_motion
+from ..io.writing import WRITERS
 from ..motion.roles import up_axis
 from ..viz.player import animate
 
 # %% ../../nbs/internals/cli/view.ipynb #6c93ba46
 def view(args: Namespace) -> None:
     """Write a part of the recording as a page, a GIF or another motion file."""
-    motion = read_recording(args)
+    converting = Path(args.out).suffix.lower() in WRITERS
+    motion = read_recording(args, "keep" if converting else "trim")
     dropped = round(motion.provenance.start * motion.fps)
     first = frames_until(args.start, motion, "--start") - 1 if args.start else 0
     end = len(motion) if args.end is None else frames_until(args.end, motion, "--end")
     if end <= first:
         raise InputError(f"--end is before --start; give a time after {args.start:g} s.")
-    if Path(args.out).suffix.lower() in WRITERS:
-        path = write_motion(motion[first:end], args.out)
+    if converting:
+        overwrite = getattr(args, "overwrite", False)
+        path = write_output(motion[first:end], args.out, overwrite, copy_of=args.file)
     else:
         shown = replace(motion[first:end], up=up_axis(motion))
         path = animate(shown, title=Path(args.file).name).save(args.out)

@@ -9,32 +9,76 @@ __all__ = ['StrPath', 'write_file', 'drafts', 'read_text']
 import codecs
 import os
 import secrets
+import shutil
+import stat
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from .errors import InputError
 
 StrPath = str | os.PathLike[str]
 
+# %% ../../nbs/internals/core/files.ipynb #04e2627d
+def real_path(path: StrPath) -> Path:
+    """Where a path leads, through links and `..`, whether or not anything is there yet."""
+    return Path(os.path.realpath(Path(path).expanduser()))
+
+
+def valid_text(text: str) -> str:
+    """The text with "?" for each byte of a file's name that is no character."""
+    return text.encode(errors="replace").decode()
+
 # %% ../../nbs/internals/core/files.ipynb #f9946f1a
+_WAITS = (0.05, 0.2, 0.5, 1.0)  # seconds between tries
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses to replace a file for as long as a scanner or a viewer holds it."""
+    for wait in _WAITS:
+        try:
+            draft.replace(target)
+            return
+        except PermissionError:
+            time.sleep(wait)
+    draft.replace(target)
+
+
+def _check_replaceable(target: Path, path: Path) -> None:
+    if not target.is_file():
+        raise InputError(
+            f"Cannot write {path}, which is a folder or a device; choose another path."
+        )
+    # The mode counts even for an administrator, whom the system would let through.
+    if not (target.stat().st_mode & stat.S_IWUSR and os.access(target, os.W_OK)):
+        raise InputError(f"{path} is read-only; choose another path, or make it writable.")
+
+
 def write_file(path: StrPath, content: bytes | str) -> Path:
     """Write `content` to `path` atomically, making its folder if need be."""
     path = Path(path).expanduser()
-    draft = path.parent / f".{secrets.token_hex(6)}.part"
+    target = real_path(path)
+    draft = target.parent / f".{secrets.token_hex(6)}.part"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        if replacing := os.path.lexists(target):
+            _check_replaceable(target, path)
+        target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("xb") as file:
+                if replacing:
+                    with suppress(OSError):  # some file systems have no modes
+                        shutil.copymode(target, draft)
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            _replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"Cannot write {path} ({error.strerror}); choose another path or make room there."
         ) from error
-    return path
+    return path if path.exists() else target  # as for new/../a.csv, where new was never made
 
 # %% ../../nbs/internals/core/files.ipynb #71e85889
 def drafts(folder: Path) -> list[Path]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pooch
+import platformdirs
 
 from ..core.errors import InputError
 from ..core.files import StrPath
@@ -64,7 +64,9 @@ _SOURCES = {
 
 def data_folder(root: StrPath | None = None) -> Path:
     """`root`, else $HMP_DATA, else the user's cache folder."""
-    return Path(root or os.environ.get("HMP_DATA") or pooch.os_cache("hmp_nb")).expanduser()
+    return Path(
+        root or os.environ.get("HMP_DATA") or platformdirs.user_cache_path("hmp_nb")
+    ).expanduser()
 
 
 def find_data(name: str, root: StrPath | None = None) -> Path | None:

@@ -72,6 +72,20 @@ class Dataset:
         """A data set that has nothing but `clips`, as its `split`."""
         return Dataset(self.name, self.protocol, {split: clips}, self.notes)
 
+    def long_enough(self, history: int, horizon: int, *splits: str) -> "Dataset":
+        """The data set without those clips of `splits` that hold no window, with a note."""
+        kept, notes = dict(self._splits), list(self.notes)
+        for split in splits:
+            clips = lookup(split, self._splits, "split")
+            usable = tuple(clip for clip in clips if clip.has_windows(history, horizon))
+            if 0 < len(usable) < len(clips):  # with none left, `Windows` says what is wrong
+                kept[split] = usable
+                notes.append(
+                    f"Skipped {len(clips) - len(usable):,} of the {len(clips):,} {split} clips, "
+                    f"too short for a window of {history} + {horizon} frames."
+                )
+        return Dataset(self.name, self.protocol, kept, notes)
+
     def windows(self, split: str) -> Windows:
         """Every window of a split, at the protocol's history and horizon."""
         return Windows(self.clips(split), self.protocol.history, self.protocol.horizon)

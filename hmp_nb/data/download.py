@@ -7,17 +7,19 @@ __all__ = ['download_files', 'download_cmu']
 
 # %% ../../nbs/internals/data/download.ipynb #5f2af523
 import hashlib
-import io
 import os
 import threading
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import pooch
+import requests
 from tqdm import tqdm
+from urllib3.exceptions import InvalidHeader
+from urllib3.util import Retry
 
 from ..core.errors import InputError
 from ..core.files import StrPath, write_file
@@ -45,20 +47,36 @@ def _blob_id(content: bytes) -> str:
     return hashlib.sha1(b"blob %d\0" % len(content) + content, usedforsecurity=False).hexdigest()
 
 
-def _fetch(url: str, blob_id: str, tries: int = 3) -> bytes:
+_TIMEOUT_SECONDS = 30
+_BUSY = (429, 503)  # the statuses with which a server asks us to wait
+_USUAL_WAIT, _LONGEST_WAIT = 5, 120  # seconds
+
+
+def _wait_asked_by(answer: requests.Response) -> float:
+    try:
+        asked = Retry().parse_retry_after(answer.headers["Retry-After"])
+    except (KeyError, InvalidHeader):
+        return _USUAL_WAIT
+    return min(asked, _LONGEST_WAIT)
+
+
+def _fetch(session: requests.Session, url: str, blob_id: str, tries: int = 3) -> bytes:
     if is_offline() and urlsplit(url).hostname not in ("localhost", "127.0.0.1", "::1"):
         raise InputError("HMP_OFFLINE forbids downloads; unset it to go online.")
+    wait = 0.0
     for _ in range(tries):
-        buffer = io.BytesIO()
+        time.sleep(wait)
         try:
-            pooch.HTTPDownloader(timeout=30, chunk_size=1 << 16)(url, buffer, None)
-        except OSError as error:  # the errors of requests are OSErrors
-            status = getattr(getattr(error, "response", None), "status_code", None)
-            cause = f"the server answered {status}" if status else "the connection failed"
+            answer = session.get(url, timeout=_TIMEOUT_SECONDS)
+        except OSError:  # the errors of requests are OSErrors
+            cause = "the connection failed"
             continue
-        if _blob_id(buffer.getvalue()) == blob_id:
-            return buffer.getvalue()
-        cause = "its checksum is wrong"
+        if answer.ok and _blob_id(answer.content) == blob_id:
+            return answer.content
+        cause = (
+            "its checksum is wrong" if answer.ok else f"the server answered {answer.status_code}"
+        )
+        wait = _wait_asked_by(answer) if answer.status_code in _BUSY else 0
     raise InputError(
         f"Could not download {url}, as {cause}; check the network or the address and run the "
         "command again, which keeps the files that are done."
@@ -68,16 +86,17 @@ def _fetch(url: str, blob_id: str, tries: int = 3) -> bytes:
 def download_files(url: str, checksums: Mapping[str, str], folder: Path) -> int:
     """Fetch the files that are missing from `folder` or differ, and count them."""
     fetched = 0
-    for name, blob_id in tqdm(checksums.items(), "downloading", unit="file", leave=False):
-        path = folder / name
-        if path.is_file() and _blob_id(path.read_bytes()) == blob_id:
-            continue
-        content = _fetch(f"{url.rstrip('/')}/{name}", blob_id)
-        if path.exists():
-            spares = (path.with_name(path.name + ".old" * n) for n in count(1))
-            path.rename(next(spare for spare in spares if not spare.exists()))
-        write_file(path, content)
-        fetched += 1
+    with requests.Session() as session:  # one connection for all the files
+        for name, blob_id in tqdm(checksums.items(), "downloading", unit="file", leave=False):
+            path = folder / name
+            if path.is_file() and _blob_id(path.read_bytes()) == blob_id:
+                continue
+            content = _fetch(session, f"{url.rstrip('/')}/{name}", blob_id)
+            if path.exists():
+                spares = (path.with_name(path.name + ".old" * n) for n in count(1))
+                path.rename(next(spare for spare in spares if not spare.exists()))
+            write_file(path, content)
+            fetched += 1
     return fetched
 
 
@@ -106,7 +125,7 @@ def _answers(url: str) -> bool:
 
     def ask() -> None:
         with suppress(OSError):
-            pooch.HTTPDownloader(timeout=_PATIENCE_SECONDS)(url, None, None, check_only=True)
+            requests.head(url, timeout=_PATIENCE_SECONDS)
             answered.set()
 
     (thread := threading.Thread(target=ask, daemon=True)).start()

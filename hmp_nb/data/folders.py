@@ -7,6 +7,7 @@ __all__ = ['read_folder', 'nothing_usable']
 
 # %% ../../nbs/internals/data/folders.ipynb #38c7d831
 import hashlib
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -19,17 +20,17 @@ from ..core.errors import InputError
 from .body_frame import Anchors
 from .dataset import Dataset, Protocol
 from .windows import Clip
-from ..io.reading import MOTION_ENDINGS, READERS, read_with_gaps
+from ..io.reading import MOTION_ENDINGS, READERS, GapRule, read_with_gaps
 from ..motion.geometry import upright
 from ..motion.provenance import stretches
-from ..motion.roles import HEAD, HIPS, SHOULDERS, roles_if_any, up_axis
+from ..motion.roles import HEAD, HIPS, SHOULDERS, doubt_about_up, roles_if_any, up_axis
 from ..motion.skeleton import Motion
 from ..motion.timing import resampled, without_rest_pose
 from ..motion.units import MM_PER_UNIT, conversion
 
 # %% ../../nbs/internals/data/folders.ipynb #89244a49
 def _folder_motions(
-    folder: Path, skipped: list[str], any_gaps: bool, reading: dict[str, Any]
+    folder: Path, skipped: list[str], gaps: GapRule, reading: dict[str, Any]
 ) -> Iterator[tuple[str, Motion]]:
     paths = [folder] if folder.is_file() else sorted(folder.rglob("*"))
     for path in paths:
@@ -37,14 +38,14 @@ def _folder_motions(
         hidden = any(part.startswith(".") for part in name.split("/"))
         if path.is_file() and not hidden and path.suffix.lower() in MOTION_ENDINGS:
             try:
-                yield name, read_with_gaps(path, any_gaps, **reading)
+                yield name, read_with_gaps(path, gaps, **reading)
             except InputError as error:
                 skipped.append(f"Skipped {name}: {error}")
 
 
 def read_folder(folder: Path, skipped: list[str], **reading: Any) -> Iterator[tuple[str, Motion]]:
     """Each motion file's name and motion, in order; the others' errors go to `skipped`."""
-    return _folder_motions(folder, skipped, False, reading)
+    return _folder_motions(folder, skipped, "trim", reading)
 
 
 def nothing_usable(folder: Path, skipped: Sequence[str]) -> InputError:
@@ -81,13 +82,16 @@ def _pieces(motion: Motion) -> list[Motion]:
 def _clips(folder: Path, notes: list[str], reading: dict[str, Any]) -> list[Clip]:
     """A clip for each unbroken piece; its action is the name of its file."""
     clips, files = list[Clip](), dict[str, str]()  # the files by a hash of their positions
-    for name, whole in _folder_motions(folder, notes, True, reading):
+    for name, whole in _folder_motions(folder, notes, "split", reading):
         key = hashlib.sha256(whole.positions.tobytes()).hexdigest()
         if files.setdefault(key, name) != name:
             notes.append(f"Skipped {name}: It is a copy of {files[key]}.")
             continue
         whole = without_rest_pose(whole)
         pieces, up = _pieces(whole), up_axis(whole)
+        if (doubt := doubt_about_up(whole)) and doubt not in notes:
+            notes.append(doubt)
+            warnings.warn(doubt, stacklevel=4)
         if len(pieces) > 1:
             notes.append(f"Split {name} into {len(pieces)} parts, at its long gaps.")
         for n, piece in enumerate(pieces, 1):

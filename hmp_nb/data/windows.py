@@ -27,14 +27,19 @@ class Clip:
     motion: Motion
     forecast_from: Sequence[int] | None = None
 
+    def _starts(self, history: int, horizon: int) -> Sequence[int]:
+        possible = range(len(self.motion) - history - horizon + 1)
+        if self.forecast_from is None:
+            return possible
+        return [frame - history for frame in self.forecast_from if frame - history in possible]
+
+    def has_windows(self, history: int, horizon: int) -> bool:
+        """Whether the clip is long enough for a window."""
+        return bool(self._starts(history, horizon))
+
     def starts(self, history: int, horizon: int) -> list[int]:
         """The first frame of each of the clip's windows."""
-        possible = range(len(self.motion) - history - horizon + 1)
-        chosen = (
-            possible if self.forecast_from is None else [f - history for f in self.forecast_from]
-        )
-        starts = [start for start in chosen if start in possible]
-        if not starts:
+        if not (starts := list(self._starts(history, horizon))):
             raise InputError(
                 f"The clip {self.name} has {len(self.motion)} frames, too few for a window of "
                 f"{history} + {horizon}; remove the clip, or shorten the history or horizon."

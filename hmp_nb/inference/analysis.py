@@ -14,6 +14,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from hmp_nb.inference.orientation import (
+    flat_axis,
     in_image_coordinates,
     is_mirrored,
     toes_and_nose,
@@ -42,6 +43,7 @@ class Body:
     size: float | None = None  # shin + thigh + trunk, in the recording's unit
     mirrored: bool = False  # the axes are left-handed
     in_image: bool = False  # the numbers look like image coordinates
+    flat: str = ""  # the axis along which there is no depth
     tilt: float = 0.0  # of the camera, in degrees
     levelling: Array | None = None  # upright positions @ this are level
 
@@ -54,24 +56,30 @@ def _body_in(sample: Motion, joints: JointMap) -> Body:
     poses, up = sample.positions[:, roles], up_axis(sample, roles)
     size, others = body_size(poses), toes_and_nose(sample.skeleton.names, roles)
     mirrored = is_mirrored(sample.positions, roles, others)
-    body = Body(up, tuple(roles), "", size, mirrored, in_image_coordinates(poses, size))
-    if body.in_image or (true_up := true_up_direction(upright(poses, up), size)) is None:
+    in_image, flat = in_image_coordinates(poses, size), flat_axis(poses, size)
+    body = Body(up, tuple(roles), "", size, mirrored, in_image, flat)
+    if in_image or (true_up := true_up_direction(upright(poses, up), size)) is None:
         return body
     levelling = rotation_between(true_up, np.eye(3)[1]).T
     return replace(body, tilt=float(np.degrees(np.arccos(true_up[1]))), levelling=levelling)
 
 
+def _sampled_frames(length: int) -> slice:
+    """Evenly spread frames. The length is rounded down, so they stay the same as it grows."""
+    shift = max(0, length.bit_length() - _KEPT_BITS)
+    rounded = length >> shift << shift
+    return slice(0, rounded, 1 + (rounded - 1) // _POSES)
+
+
 @lru_cache(maxsize=_REMEMBERED)
 def _slot(*key: object) -> list[Body]:
-    """A list that is the same for the same key, and is empty at first."""
+    """Where the body of a key is remembered: always the same list, and empty at first."""
     return []
 
 
 def analyse(motion: Motion, joints: JointMap | None = None) -> Body:
     """The body in `motion`; `joints` gives the joints of some roles by name or number."""
-    shift = max(0, len(motion).bit_length() - _KEPT_BITS)
-    frames = len(motion) >> shift << shift
-    chosen, provenance = slice(0, frames, 1 + (frames - 1) // _POSES), motion.provenance
+    chosen, provenance = _sampled_frames(len(motion)), motion.provenance
     content = motion.positions[chosen].tobytes(), motion.positions.dtype
     told = motion.up, repr(joints), tuple(provenance.names), provenance.rig is None
     if not (slot := _slot(motion.skeleton, content, told)):

@@ -9,9 +9,10 @@ __all__ = []
 import warnings
 
 from .analysis import Body
+from .glitches import RECENT_SECONDS, find_glitch
 from .preparation import levels_the_tilt
 from ..learn.forecaster import Forecaster
-from ..motion.roles import BODY, HEAD, STANDARD_SIZE
+from ..motion.roles import BODY, HEAD, STANDARD_SIZE, doubt_about_up
 from ..motion.skeleton import Motion
 
 # %% ../../nbs/internals/inference/explanation.ipynb #10f3aed9
@@ -35,10 +36,33 @@ def describe(motion: Motion, body: Body, model: Forecaster) -> str:
     return "\n".join(lines)
 
 
+def warn_of_a_glitch(motion: Motion, body: Body) -> None:
+    """Warn if the motion's last frames hold a swap of sides or a leap."""
+    if not body.size:
+        return
+    limbs = motion.positions[-round(RECENT_SECONDS * motion.fps) - 4 :, body.roles[:HEAD]]
+    if glitch := find_glitch(limbs / body.size, motion.fps):
+        what, frames_ago = glitch
+        at = motion.provenance.start + (len(motion) - 1 - frames_ago) / motion.fps
+        warnings.warn(
+            f"{what} at {at:.2f} s, just before the forecast; if that is a glitch, "
+            "forecast from before it with --at, or cut it off with motion[:n].",
+            stacklevel=3,
+        )
+
+
 def warn_of_doubts(motion: Motion, body: Body, model: Forecaster) -> None:
     """Warn of what will make the forecast poor, and the user can mend."""
     if not model.input_spec.standard_body:
+        if model.input_spec.world_space and not body.roles and (doubt := doubt_about_up(motion)):
+            warnings.warn(doubt, stacklevel=3)
         return
+    if body.flat:
+        warnings.warn(
+            f"The depth is flat, as no joint's {body.flat} ever changes, so this is 2D and the "
+            "forecast will be poor; triangulate it from several cameras, or lift it to 3D.",
+            stacklevel=3,
+        )
     if body.tilt and motion.up:
         warnings.warn(
             f"The body is tilted by {body.tilt:.0f}° from the up axis {motion.up}; "

@@ -14,7 +14,7 @@ import torch
 from ..core.errors import InputError
 from ..core.files import StrPath
 from .analysis import Body, JointMap, analyse
-from .explanation import describe, warn_of_doubts
+from .explanation import describe, warn_of_a_glitch, warn_of_doubts
 from .preparation import prepare
 from .restoration import restore
 from ..learn.forecaster import Forecaster
@@ -55,7 +55,7 @@ def _without_added_hips(future: Motion, motion: Motion) -> Motion:
         return future
     own = slice(len(motion.skeleton))
     radius = None if future.radius is None else future.radius[:, own]
-    provenance = Provenance(coverage=future.provenance.coverage)
+    provenance = Provenance(start=future.provenance.start, coverage=future.provenance.coverage)
     return replace(motion, positions=future.positions[:, own], radius=radius, provenance=provenance)
 
 
@@ -103,6 +103,7 @@ def forecast(
     model = model_for(motion, model)
     outcome = forecast_in_steps(motion, model, joints)
     warn_of_doubts(outcome.past, outcome.body, model)
+    warn_of_a_glitch(outcome.past, outcome.body)
     if verbose:
         print(describe(outcome.past, outcome.body, model))
     return outcome.future

@@ -90,10 +90,9 @@ def _last_poses(motion: Motion, body: Body, model: Forecaster) -> Array:
 
 def _at_model_rate(poses: Array, model: Forecaster, stride: float) -> Array:
     """A history that ends on the last of the poses."""
-    if model.input_spec.shortest is None:
-        return poses_at(poses, len(poses) - 1 + stride * np.arange(1 - model.history, 1))
-    # A model that takes a short history was also trained on smoothed frames.
-    return blended(recent_weights(len(poses), stride, model.history), poses)
+    if model.input_spec.smoothed:
+        return blended(recent_weights(len(poses), stride, model.history), poses)
+    return poses_at(poses, len(poses) - 1 + stride * np.arange(1 - model.history, 1))
 
 # %% ../../nbs/internals/inference/preparation.ipynb #129138f9
 def _own_joints(motion: Motion, model: Forecaster) -> list[int]:
@@ -150,7 +149,7 @@ def prepare(motion: Motion, body: Body, model: Forecaster) -> Prepared:
     if spec.standard_body and len(joints) == HEAD:
         history = np.concatenate([history, stand_in_head(history)[:, None]], axis=1)
     # Far from the origin, float32 would lose the small steps between frames.
-    origin = np.zeros(3) if spec.anchors is None else history[-1].mean(axis=0)
+    origin = history[-1].mean(axis=0) if spec.world_space else np.zeros(3)
     scale = _scale_for(history, motion.unit, model)
     transform = Transform(joints, stride, origin, axes_for(motion, body, model), scale)
     return Prepared(transform.to_model(history), spec, transform, seen)

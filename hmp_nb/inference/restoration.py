@@ -13,9 +13,11 @@ import numpy as np
 
 from .analysis import Body
 from .bone_lengths import steady_lengths, with_bone_lengths
+from .floor import above_the_floor, floor_under
 from .preparation import Prepared
 from .radius import radius_at_rate, radius_of_rig, with_jitter
 from .retargeting import carried_by, holding_weights
+from ..motion.riders import riders
 from ..motion.roles import STANDARD_SIZE
 from ..motion.skeleton import Array, Motion, Skeleton
 from ..motion.timing import SMOOTH_FROM, blended, future_weights
@@ -53,11 +55,33 @@ def _on_whole_rig(
 def _with_seen_lengths(
     future: Array, radius: Array | None, prepared: Prepared, skeleton: Skeleton, body: Body
 ) -> Array:
-    seen, smoothed = prepared.seen, prepared.spec.shortest is not None
+    seen, smoothed = prepared.seen, prepared.spec.smoothed
     # The first frame of a fast recording still holds the last one's jitter.
     settled = future[min(math.ceil(prepared.transform.stride), len(future)) - 1]
     lengths = steady_lengths(seen if smoothed else seen[-1:], settled, skeleton)
     return with_bone_lengths(future, seen, lengths, skeleton, body.roles, radius)
+
+
+def _on_the_floor(
+    future: Array, prepared: Prepared, motion: Motion, roles: tuple[int, ...], size: float
+) -> Array:
+    up = prepared.transform.axes[:, 1]
+    floor = floor_under(motion, roles, up, size)
+    return future if floor is None else above_the_floor(future, motion.skeleton, roles, up, floor)
+
+
+def _seat_riders(
+    future: Array,
+    radius: Array | None,
+    seen: Array,
+    skeleton: Skeleton,
+    roles: tuple[int, ...],
+    size: float,
+) -> None:
+    for rider, carrier in riders(seen, skeleton, roles, size).items():
+        future[:, rider] = future[:, carrier] + seen[-1, rider] - seen[-1, carrier]
+        if radius is not None:
+            radius[:, rider] = radius[:, carrier]
 
 
 def restore(
@@ -71,8 +95,11 @@ def restore(
     """A model's positions `ahead` (horizon, joints, 3), as the motion that follows `motion`."""
     future, radius = _at_recorded_rate(ahead, radius, prepared)
     future, radius = _on_whole_rig(future, radius, prepared, motion.skeleton)
-    if prepared.spec.anchors is not None:
+    if prepared.spec.world_space:
         future = _with_seen_lengths(future, radius, prepared, motion.skeleton, body)
+        if body.size:
+            future = _on_the_floor(future, prepared, motion, body.roles, body.size)
+            _seat_riders(future, radius, prepared.seen, motion.skeleton, body.roles, body.size)
     seconds = len(motion) / motion.fps
     provenance = motion.provenance.of_forecast(prepared.transform.joints, seconds, coverage)
     return replace(motion, positions=future, radius=radius, provenance=provenance)

@@ -16,16 +16,38 @@ import numpy as np
 
 from ..core.errors import InputError
 from .limits import check_size, within
+from .people import Person, choose_person
 from .recording import NO_UNIT, Recording
+from ..motion.joint_names import CONVENTIONS
 from ..motion.skeleton import Array
 
 # %% ../../nbs/internals/io/arrays.ipynb #a16cfe84
-def from_array(values: Array, source: object) -> Recording:
+_MOST_PEOPLE = 10
+
+
+def _one_of_several(values: Array, person: Person, source: object) -> tuple[Array, str | None]:
+    """One person of (people, frames, joints, 3) or (frames, people, joints, 3), and their label."""
+    people = values if values.shape[0] <= values.shape[1] else values.swapaxes(0, 1)
+    if len(people) > _MOST_PEOPLE:
+        return values, None
+    seen = {str(n): round(np.nan_to_num(p).any(axis=-1).mean(), 1) for n, p in enumerate(people)}
+    chosen = choose_person(seen, person, source)
+    return people[int(chosen)], chosen
+
+
+def from_array(values: Array, source: object, person: Person = None) -> Recording:
     """A copy of the positions in an array."""
     shape = values.shape
     if values.dtype.kind not in "fiu":
         raise InputError(f"{source} holds {values.dtype} and not numbers; give coordinates.")
-    values = values[0] if values.ndim == 4 and len(values) == 1 else values
+    chosen = None
+    if values.ndim == 4 and values.size:
+        values, chosen = _one_of_several(values, person, source)
+    if values.ndim == 2 and (data := CONVENTIONS["features"].get(str(shape[1]))):
+        raise InputError(
+            f"{source} holds {data}'s {shape[1]} features a frame; give the joint positions, "
+            "which are in its folder new_joints, or recover them with its recover_from_ric."
+        )
     if values.ndim == 2 and values.size and shape[1] % 3 == 0 and shape[1] > 3:
         values = values.reshape(len(values), -1, 3)
     if values.ndim != 3 or values.shape[2] not in (3, 4) or not values.size:
@@ -38,7 +60,7 @@ def from_array(values: Array, source: object) -> Recording:
     if np.isinf(values).any():
         frame, joint, _ = np.argwhere(np.isinf(values))[0]
         raise InputError(f"Joint {joint} is infinite in frame {frame} of {source}; put NaN there.")
-    return Recording(np.array(values[..., :3], dtype=float))
+    return Recording(np.array(values[..., :3], dtype=float), person=chosen)
 
 
 def _load(path: Path) -> dict[str, Array]:
@@ -74,7 +96,7 @@ def _under_our_names(arrays: dict[str, Array]) -> dict[str, Array]:
     return renamed | arrays
 
 
-def read_arrays(path: Path) -> Recording:
+def read_arrays(path: Path, person: Person = None) -> Recording:
     """An .npy or .npz file."""
     stored = _load(path)
     arrays = _under_our_names(stored)
@@ -91,7 +113,9 @@ def read_arrays(path: Path) -> Recording:
             f"{path} holds {', '.join(list(arrays)[:8]) or 'nothing'}, and no single array of "
             "joint positions; save them as `positions`, of shape (frames, joints, 3)."
         )
-    recording = from_array(arrays["positions" if "positions" in arrays else fitting[0]], path)
+    recording = from_array(
+        arrays["positions" if "positions" in arrays else fitting[0]], path, person
+    )
 
     def entry(name: str, kinds: str, count: int | None = None) -> Any:
         value = arrays.get(name)
@@ -112,4 +136,6 @@ def read_arrays(path: Path) -> Recording:
     if radius is not None and radius.shape != recording.positions.shape[:2]:
         radius = None  # someone else's radius, such as a marker's
     fps = entry("fps", "fiu")
-    return Recording(recording.positions, fps, names, parents, unit, up, radius=radius)
+    return Recording(
+        recording.positions, fps, names, parents, unit, up, person=recording.person, radius=radius
+    )

@@ -81,6 +81,8 @@ def on_grid(positions: Array, frames: Array, path: Path) -> Array:
 _FEW_EMPTY = 0.1  # the share of a clock's cells that may be empty
 _UNEVEN = 0.05  # of a step: how far stamps may stray, as a root mean square, beyond their rounding
 _SMOOTHER = 0.8  # even rows must be this much smoother to overrule the stamps
+_LONGEST_PAUSE = 3000  # frames with no row; or, in a longer file,
+_PAUSE_IN_ROWS = 5  # so many times its rows
 _DROPPED = 3.5  # a step longer than so many usual ones is a gap
 
 
@@ -96,6 +98,20 @@ def _completed(clock: Array, path: Path) -> Array:
         f"Took {len(empty)} missing time(s) or frame number(s) in {path} from their neighbours.",
         stacklevel=2,
     )
+    return clock
+
+
+def _usable(clock: Array | None, lines: Sequence[Line], path: Path) -> Array | None:
+    """The clock without its empty cells; None if all are. A stray value is refused."""
+    if clock is None or np.isnan(clock).all():
+        return None
+    clock = _completed(clock, path)
+    if len(clock) > 2 and (steps := np.diff(clock)).max() > 0 and np.median(steps) > 0:
+        worst = int(steps.argmax())
+        if steps[worst] / np.median(steps) > max(_LONGEST_PAUSE, _PAUSE_IN_ROWS * len(clock)):
+            stray = worst + (worst > 0)  # a jump after the first row is that row's fault
+            fault = f"is at a jump of the clock from {clock[worst]:.10g} to {clock[worst + 1]:.10g}"
+            raise at_line(path, lines[stray][0], fault, "mend that line, or split the file there")
     return clock
 
 
@@ -151,9 +167,7 @@ def on_regular_clock(
     times: Array | None = None,
 ) -> Recording:
     """The recording on an even clock, given its rows' frame numbers, their times, or neither."""
-    frames, times = (
-        None if clock is None else _completed(clock, path) for clock in (frames, times)
-    )
+    frames, times = (_usable(clock, lines, path) for clock in (frames, times))
     if (clock := times if frames is None else frames) is None:
         return recording
     positions, places = recording.positions, frame_numbers(clock, lines, path)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from .headers import Columns, parse_header, plain_name
+from .points import is_derived
 from .recording import NO_UNIT
 from .text import Line, at_line, is_number, number, split
 from ..motion.units import MM_PER_UNIT
@@ -65,7 +66,11 @@ def trc_preamble(lines: list[Line], separator: str | None, path: Path) -> Stated
     return Stated(replace(columns, unit=unit), lines[at + 4 :], fps or None, frames)
 
 
-_NEXUS_SECTION = r"(Model Outputs|Trajectories|Devices|Joints|Segments)[\s,;\"]*$"
+_NEXUS_SECTION = (
+    r"(Model Outputs|Trajectories|Devices|Joints|Segments|Events|Gait Cycle Parameters|Analysis)"
+    r'[\s,;"]*$'
+)
+_JOINT_CENTRES = re.compile("[LR](HJC|FEP)", re.I)
 
 
 def _nexus(lines: list[Line], separator: str | None, path: Path) -> Stated:
@@ -77,10 +82,18 @@ def _nexus(lines: list[Line], separator: str | None, path: Path) -> Stated:
     usable = [s for s in sections if len(s) > 5 and re.match('"?(Model|Traj)', s[0][1], re.I)]
     if not usable:
         raise InputError(f"{path} has no frames of Model Outputs or Trajectories; export those.")
-    section = max(usable, key=lambda s: ("JC" in s[2][1].upper(), "traj" in s[0][1].lower()))
+    section = max(
+        usable, key=lambda s: (bool(_JOINT_CENTRES.search(s[2][1])), "traj" in s[0][1].lower())
+    )
     rate, names, axes, units = (split(text, separator) for _, text in section[1:5])
     # Angles, forces and moments have an X, Y and Z too, but not in a unit of length.
     lengths = {c: unit.lower() for c, unit in enumerate(units) if unit.lower() in MM_PER_UNIT}
+    points = [name for c, name in enumerate(names) if name and c in lengths]
+    if all(map(is_derived, points)):
+        raise InputError(
+            f"The Model Outputs of {path} are angles and the like, not positions of joints; "
+            "export the joint centres too, such as LHJC or LFEP."
+        )
     axes = [a if c in lengths or not c else a and "other" for c, a in enumerate(axes)]
     columns = _named(names, axes, path, section[3][0])
     columns.unit = lengths[columns.coordinates[0]]
@@ -97,17 +110,20 @@ def _motive(lines: list[Line], separator: str | None, path: Path) -> Stated:
     if about.get("coordinate space") == "local":
         raise at_line(path, lines[0][0], "says Local coordinates", "export Global (World) ones")
     at = _line_that("Frame", lines, path)
-    types, names, measures, axes = (
-        split(lines[row][1], separator)
-        for row in (_line_that("Type", lines, path), _line_that("Name", lines, path), at - 1, at)
-    )
+    if at < 4:
+        raise InputError(
+            f"{path} lacks the types and names of its columns; export it with headers."
+        )
+    # In format 1.21 these rows have no labels, so they are known by their places.
+    types, names, measures, axes = (split(lines[row][1], separator) for row in (1, 2, at - 1, at))
+    axes += [""] * (len(types) - len(axes))
     kinds = [(t.lower(), m.lower()) for t, m in zip(types, measures, strict=False)]
     wanted = ("bone" if ("bone", "position") in kinds else "marker", "position")
     chosen = {c for c, kind in enumerate(kinds[: len(names)]) if kind == wanted}
-    people = sorted({names[c].partition(":")[0] for c in chosen if ":" in names[c]})
-    if len(people) > 1 and wanted[0] == "bone":
-        raise InputError(f"{path} holds {people[0]} and {people[1]}; export one person a file.")
-    axes = [a if c in chosen or c < 2 else a and "other" for c, a in enumerate(axes)]
+    typed = {c for c, kind in enumerate(types) if kind}  # an error column has a type, but no axis
+    axes = [
+        a if c in chosen or c < 2 else "other" * bool(a or c in typed) for c, a in enumerate(axes)
+    ]
     columns = _named(names, axes, path, lines[at][0])
     columns.unit = _MOTIVE_UNITS.get(about.get("length units", ""), NO_UNIT)
     rate = about.get("export frame rate")

@@ -55,6 +55,13 @@ def _without_last_glimpses(lost: Array, longest: float, glimpse: float) -> int:
     return int(np.flatnonzero(whole)[-1]) + 1
 
 
+def _why_dropped(lost: Array, names: Sequence[str]) -> str:
+    lacking = some_of([name for name, gaps in zip(names, lost.T, strict=True) if gaps.any()])
+    if (holed := int(lost.any(axis=1).sum())) < len(lost):
+        return f"of which {holed} lack {lacking} and the rest are too few to forecast from"
+    return "which are empty" if lost.all() else f"which lack {lacking}"
+
+
 def kept_frames(
     lost: Array, names: Sequence[str], longest: float, glimpse: float, source: object
 ) -> slice:
@@ -70,10 +77,9 @@ def kept_frames(
     end = _without_last_glimpses(lost, longest, glimpse) if glimpse else int(whole[-1]) + 1
     for which, part in [("first", lost[:first]), ("last", lost[end:])]:
         if len(part):
-            lacking = [name for name, gaps in zip(names, part.T, strict=True) if gaps.any()]
-            what = "are empty" if part.all() else f"lack {some_of(lacking)}"
+            why = _why_dropped(part, names)
             warnings.warn(
-                f"Dropped the {which} {len(part)} frame(s) of {source}, which {what}.", stacklevel=3
+                f"Dropped the {which} {len(part)} frame(s) of {source}, {why}.", stacklevel=3
             )
     return slice(first, end)
 
@@ -96,16 +102,21 @@ def mend_gaps(
     fps: float,
     max_gap: float,
     source: object,
+    open_ends: bool = False,
 ) -> Array | None:
-    """Fill all gaps in place, and return where the long ones were (frames, joints), if any."""
+    """Fill all gaps in place, and return where the long ones were (frames, joints), if any.
+
+    With `open_ends`, a gap at either end counts as long, since nothing holds its far side.
+    """
     lost, guides = in_gap(positions), bridged(positions[:, needed])
     unseen, gaps = np.zeros_like(lost), list[tuple[int, int, str]]()
     for joint in map(int, np.flatnonzero(lost.any(axis=0))):
         loose = np.zeros(len(lost), dtype=bool)
         for start, end in stretches(lost[:, joint]):
-            long = end - start > max_gap * fps + 1e-6
+            at_an_end = start == 0 or end == len(lost)
+            long = end - start > max_gap * fps + 1e-6 or (open_ends and at_an_end)
             unseen[start:end, joint] = long
-            loose[start:end] = long or start == 0 or end == len(lost)
+            loose[start:end] = long or at_an_end
             gaps += [(start, end, names[joint])] * (long and joint in needed)
         if joint in needed:
             positions[unseen[:, joint], joint] = guides[unseen[:, joint], needed.index(joint)]

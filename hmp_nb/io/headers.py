@@ -34,6 +34,7 @@ class Columns:
     time: int | None = None
     time_name: str = ""
     unit: str = NO_UNIT
+    person: int | None = None
 
 
 UNIT_PATTERN = re.compile(rf"(?: ?[(\[]|_)({'|'.join(MM_PER_UNIT)})[)\]]?$", re.I)
@@ -44,6 +45,11 @@ _AXIS_LAST = re.compile(
 _AXIS_FIRST = re.compile(r"(?P<axis>[xyz])[-_.: ]?(?P<joint>.+)", re.I | re.S)
 _FRAME = re.compile(r"(frame|sync)[ _]?(#|no|num|number|index|idx|id)?$", re.I)
 _TIME = re.compile(r"time|.*[ _]time|t$|t[ _(]|sec|ms$", re.I)
+_PERSON = re.compile(
+    r"(body|person|skeleton|track(ing)?|user|player|subject|actor)[ _]?(id|index|idx|no|number)$"
+    r"|(person|subject|actor|performer|individual)s?$",
+    re.I,
+)
 _LONGEST_NAME = 300
 
 
@@ -59,13 +65,13 @@ def _is_clock(name: str) -> bool:
 def with_clocks(
     width: int, coordinates: list[int], names: list[str], others: Mapping[int, str], unit: str
 ) -> Columns:
-    """The columns, with the frame number and the time found by name among the `others`."""
-    frame, time = (
+    """The columns, with the frame number, time and person found by name among the `others`."""
+    frame, time, person = (
         next((column for column, name in others.items() if form.match(name)), None)
-        for form in (_FRAME, _TIME)
+        for form in (_FRAME, _TIME, _PERSON)
     )
     time_name = "" if time is None else others[time]
-    return Columns(width, coordinates, distinct(names), frame, time, time_name, unit)
+    return Columns(width, coordinates, distinct(names), frame, time, time_name, unit, person)
 
 # %% ../../nbs/internals/io/headers.ipynb #25be81e7
 def _aligned(above: list[str], fields: list[str]) -> list[str]:

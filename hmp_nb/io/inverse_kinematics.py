@@ -18,6 +18,7 @@ from ..motion.skeleton import Array, Skeleton, lineage
 # %% ../../nbs/internals/io/inverse_kinematics.ipynb #696b752d
 _DAMPING = 0.04  # in body sizes: a turn of one radian costs as much as missing by this
 _TRUNK_STIFFNESS = 4.0  # a spine, a neck or a collarbone turns less readily than a limb
+_END_STIFFNESS = 0.1  # a foot is short, so it must turn far to move its toes
 _GIMBAL = 0.02  # the cost of channels that cancel each other
 _MOST_STEPS, _SETTLED = 12, 1e-3  # the last in body sizes
 _LARGEST_STEP = 0.5  # radians
@@ -39,6 +40,8 @@ def _free_joints(
             if helper not in targets:
                 free.pop(helper, None)
         free[roles[upper]] = free[roles[middle]] = 1.0
+        if roles[end] in free:
+            free[roles[end]] = _END_STIFFNESS
     travels = next((joint for joint in shared if len(joints[joint].moves) == 3), None)
     return free | {top: 1.0}, travels
 
@@ -99,3 +102,14 @@ def channels_following(
                 break
         rows.append(row.copy())
     return np.array(rows)
+
+
+def slide_into_place(
+    joints: Sequence[Joint], rows: Array, positions: Array, sliding: Sequence[int]
+) -> None:
+    """Set the position channels of the `sliding` joints, in place, to reach their `positions`."""
+    for joint in sorted(sliding):  # parents first
+        columns = [column for _, column in joints[joint].moves]
+        for row, wanted in zip(rows, positions[:, joint], strict=True):
+            places, axes = _pose_and_axes(joints, range(joint + 1), row)
+            row[columns] += axes[columns] @ (wanted - places[joint])

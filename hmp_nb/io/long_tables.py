@@ -23,6 +23,7 @@ from ..motion.skeleton import Array
 _JOINT = r"(joint|point|keypoint|landmark|marker|body[ _]?part|bone|node)s?"
 _FORMS = {  # each column's names, best first
     "joint": [rf"{_JOINT}([ _]?name)?", rf"{_JOINT}[ _]?(id|index|idx|no|number)", "name|label"],
+    "group": ["model|group|part"],
     "axis": ["axis|coord(inate)?s?|dim(ension)?|component"],
     "value": ["value|val|position|pos"],
     **{axis: [rf"(pos(ition)?[ _.]?)?{axis}([ _.]?(coord|pos|3d)\w*)?"] for axis in "xyz"},
@@ -37,6 +38,7 @@ class LongColumns:
     joint: int
     axis: int | None
     line: int
+    group: int | None = None  # says which set of points a row belongs to
 
 
 def long_header(fields: list[str], line: int) -> LongColumns | None:
@@ -55,7 +57,8 @@ def long_header(fields: list[str], line: int) -> LongColumns | None:
     columns = with_clocks(width, coordinates, [], others, unit[1].lower() if unit else NO_UNIT)
     if columns.frame is None and columns.time is None:
         return None
-    return LongColumns(columns, found["joint"], found["axis"] if len(values) == 1 else None, line)
+    axis = found["axis"] if len(values) == 1 else None
+    return LongColumns(columns, found["joint"], axis, line, found.get("group"))
 
 
 def widened(
@@ -71,6 +74,14 @@ def widened(
 
     texts = [table.joint] if table.axis is None else [table.joint, table.axis]
     labels = [split_row(line, separator, columns.width, texts, path) for line in rows]
+    if table.group is not None:
+        groups = [
+            split_row(line, separator, columns.width, [table.group], path)[0] for line in rows
+        ]
+        if len(set(groups)) > 1:
+            labels = [
+                [f"{g}_{name}", *rest] for g, (name, *rest) in zip(groups, labels, strict=True)
+            ]
     names = list(dict.fromkeys(label[0] for label in labels))
     if all(name.isdecimal() for name in names):
         names.sort(key=int)

@@ -7,12 +7,12 @@ __all__ = ['READERS', 'read_motion']
 
 # %% ../../nbs/internals/io/reading.ipynb #6c95e528
 import math
-import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,12 +23,15 @@ from .arrays import from_array, read_arrays
 from .bvh import read_bvh
 from .gaps import bridged, ever_seen, kept_frames, mend_gaps
 from .limits import within
+from .people import Person, one_person
+from .points import by_place, guessed_names, numbers_of, only_joints
 from .recording import Recording, mark_gaps, refuse_long_gaps, some_of
 from .tables import read_table, read_trc
-from ..motion.layouts import LAYOUTS, fitting_layouts, keypoint_skeleton, layout_names
+from ..motion.joint_names import CONVENTIONS
+from ..motion.layouts import keypoint_skeleton, layout_names
 from ..motion.provenance import Provenance
-from ..motion.roles import HEAD, roles_if_any
-from ..motion.skeleton import Array, Motion, Skeleton
+from ..motion.roles import HEAD, refuse_markers, roles_if_any
+from ..motion.skeleton import Array, Motion, Skeleton, plain_array
 
 # %% ../../nbs/internals/io/reading.ipynb #a43ae691
 READERS: dict[str, Callable[..., Recording]] = {
@@ -38,35 +41,34 @@ READERS: dict[str, Callable[..., Recording]] = {
     **dict.fromkeys([".csv", ".tsv", ".txt", ".dat"], read_table),
     **dict.fromkeys([".npy", ".npz"], read_arrays),
 }
-_VIA_BLENDER = "which is not read here; import it in Blender and export it as BVH"
-_OTHERS = {
-    ".c3d": "is C3D, which holds markers on the skin and not joints; "
-    "solve for a skeleton in your capture software and export it as BVH",
-    ".asf": "is a skeleton with no motion; give the .amc file beside it",
-    ".fbx": f"is FBX, {_VIA_BLENDER}",
-    **dict.fromkeys([".glb", ".gltf"], f"is glTF, {_VIA_BLENDER}"),
-    ".skeleton": "is NTU RGB+D, which is not read here; save one body's first three numbers of "
-    "each joint as a .npy of shape (frames, 25, 3), and give --layout kinect-v2 --fps 30",
-}
+_UNREAD: dict[str, str] = CONVENTIONS["unread"]
 _MAX_GAP = 0.25  # seconds
 _GLIMPSE = 0.28  # seconds: no forecast can start from less
 _SAMPLE = 2000  # frames that are enough to tell what the joints are
 
 
-def _read(source: StrPath | Array, joints: int | None) -> Recording:
-    if isinstance(source, np.ndarray):
-        return from_array(source, "The array")
+def _is_array(source: object) -> bool:
+    return hasattr(source, "__array__")
+
+
+def _read(source: Any, joints: int | None, person: Person) -> Recording:
+    if _is_array(source):
+        return from_array(plain_array(source), "The array", person)
     if not isinstance(source, str) and not hasattr(source, "__fspath__"):
-        raise InputError(f"Cannot read a {type(source).__name__}; give a path or a numpy array.")
+        raise InputError(f"Cannot read a {type(source).__name__}; give a path or an array.")
     if not (path := Path(source).expanduser()).is_file():
         cause = "is a folder" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {cause}; give the path of a motion file.")
-    if (ending := path.suffix.lower()) in _OTHERS:
-        raise InputError(f"{path} {_OTHERS[ending]}.")
+    if (ending := path.suffix.lower()) in _UNREAD:
+        raise InputError(f"{path} {_UNREAD[ending]}.")
     reader = lookup(ending, READERS, "motion file ending")
     within(path.stat().st_size, "bytes", path)
     with np.errstate(all="ignore"):  # absurd numbers are refused as positions, below
-        recording = read_table(path, joints) if reader is read_table else reader(path)
+        options: dict[object, tuple[object, ...]] = {
+            read_table: (joints, person),
+            read_arrays: (person,),
+        }
+        recording = reader(path, *options.get(reader, ()))
     if (np.abs(recording.positions) > 1e15).any():
         raise InputError(f"{path} has positions beyond 1e15; check it for a bad number.")
     return recording
@@ -90,24 +92,8 @@ def _sample(positions: Array) -> Array:
     whole = ~np.isnan(best).any(axis=2).all(axis=0)
     return bridged(best) if whole.all() else bridged(positions)[:: 1 + len(gaps) // _SAMPLE]
 
-
-def _names(found: Recording, source: object) -> list[str]:
-    """The file's names, or those of the layout that fits joints which it only numbers."""
-    names = list(found.names or ())
-    numbers = [re.fullmatch(r"(\D*)(\d+)", name) for name in names]
-    stems = {number and number[1] for number in numbers}
-    if not names or stems == {""}:
-        names = [f"joint{n}" for n in range(found.positions.shape[1])]
-    elif len(stems) > 1 or None in stems or found.parents is not None:
-        return names
-    order = np.argsort([int(number[2]) for number in numbers if number] or range(len(names)))
-    if len(fitting := fitting_layouts(_sample(found.positions)[:, order])) != 1:
-        return names
-    warnings.warn(f"{source} names no joints, and was read as {fitting[0]}.", stacklevel=4)
-    return [LAYOUTS[fitting[0]][place] for place in np.argsort(order)]
-
 # %% ../../nbs/internals/io/reading.ipynb #57bc31d5
-MOTION_ENDINGS = {*READERS, *_OTHERS} - {".asf"}  # those that a folder is searched for
+MOTION_ENDINGS = {*READERS, *_UNREAD} - {".asf", ".json"}  # those that a folder is searched for
 
 
 def _only_seen(found: Recording, names: list[str], source: object) -> Recording:
@@ -125,68 +111,109 @@ def _only_seen(found: Recording, names: list[str], source: object) -> Recording:
     return Recording(found.positions[:, seen], found.fps, kept, None, found.unit, found.up)
 
 
+def _named(
+    found: Recording, layout: str | Sequence[str] | None, person: Person, source: object
+) -> tuple[Recording, list[str]]:
+    """One person's joints, and the names to know them by."""
+    given = None if layout is None else layout_names(layout)
+    if given is None or len(given) != found.positions.shape[1]:
+        found = one_person(only_joints(found, source), None if found.person else person, source)
+    if found.parents is None:
+        mark_gaps(found.positions)
+    count, numbers = found.positions.shape[1], numbers_of(found)
+    if given is None and numbers:
+        return found, guessed_names(found, numbers, _sample(found.positions), source)
+    if given is None:
+        return found, list(found.names or ())
+    if len(given) == count:
+        return found, given
+    if numbers and max(numbers) >= count and (names := by_place(numbers, given)):
+        return found, names
+    raise InputError(
+        f"The layout has {len(given)} joints and {source} has {count}; "
+        "give the layout that it was written in."
+    )
+
+
+def _tree(found: Recording, poses: Array) -> Skeleton:
+    names = list(found.names or ())
+    if found.parents is None:
+        return keypoint_skeleton(names, poses)
+    return Skeleton(names, found.parents)
+
+
+# "trim" drops the ends that no forecast can start from, and refuses a long gap in what is no body.
+# "split" allows that gap too, for a caller that cuts there. "keep" drops and refuses nothing.
+GapRule = Literal["trim", "split", "keep"]
+
+
+def _frames_to_keep(
+    lost: Array,
+    tree: Skeleton,
+    limbs: list[int],
+    fps: float,
+    max_gap: float,
+    rule: GapRule,
+    source: object,
+) -> slice:
+    if rule == "keep":
+        return slice(0, len(lost))
+    needed = limbs or list(range(len(tree)))
+    spans = max_gap * fps + 1e-6, _GLIMPSE * fps if limbs else 0
+    try:
+        kept = kept_frames(lost[:, needed], [tree.names[j] for j in needed], *spans, source)
+        if not limbs and rule == "trim":
+            refuse_long_gaps(lost[kept], tree.names, fps, max_gap, source, kept.start)
+    except InputError:
+        if not limbs:
+            refuse_markers(tree.names)  # allowing the gap would not help then
+        raise
+    return kept
+
+
 def read_with_gaps(
     source: StrPath | Array,
-    any_gaps: bool,
+    rule: GapRule,
     *,
     fps: float | None = None,
     layout: str | Sequence[str] | None = None,
     unit: str | None = None,
     up: str | None = None,
     max_gap: float = _MAX_GAP,
+    person: Person = None,
 ) -> Motion:
-    """`read_motion`; with `any_gaps`, long gaps are marked even where the joints are no body."""
-    given = None if layout is None else layout_names(layout)
+    """`read_motion`, with a choice of what becomes of the long gaps."""
     if not isinstance(max_gap, Real) or not 0 <= max_gap <= math.inf:
         raise InputError(f"The longest gap is {max_gap!r}; give a number of seconds.")
-    found = _read(source, len(given) if given else None)
-    label = "the array" if isinstance(source, np.ndarray) else source
-    fps, count = _rate(found.fps if fps is None else fps, label), found.positions.shape[1]
-    if found.parents is None:
-        mark_gaps(found.positions)
-    names = _names(found, label) if given is None else given
-    if len(names) != count:
-        raise InputError(
-            f"The layout has {len(names)} joints and {label} has {count}; "
-            "give the layout that it was written in."
-        )
-    in_file = [f"joint{n}" for n in range(count)]
+    found = _read(source, None if layout is None else len(layout_names(layout)), person)
+    label = "the array" if _is_array(source) else source
+    fps = _rate(found.fps if fps is None else fps, label)
+    found, names = _named(found, layout, person, label)
+    in_file = [f"joint{n}" for n in range(len(names))]
     if found.names and not all(name.isdecimal() for name in found.names):
         in_file = list(found.names)
     in_file_of = dict(zip(names, in_file, strict=True))
     found = _only_seen(found, names, label)
-    positions, names = found.positions, list(found.names or ())
+    positions, names, radius = found.positions, list(found.names or ()), found.radius
     provenance = Provenance(
         names=[in_file_of[name] for name in names], rig=found.rig, channels=found.channels
     )
 
-    def skeleton(poses: Array) -> Skeleton:
-        return (
-            keypoint_skeleton(names, poses)
-            if found.parents is None
-            else Skeleton(names, found.parents)
-        )
-
-    radius, lost = found.radius, np.isnan(positions).any(axis=2)
-    if not lost.any():
-        tree = skeleton(positions)
+    if not (lost := np.isnan(positions).any(axis=2)).any():
+        tree = _tree(found, positions)
     else:
-        tree = skeleton(sample := _sample(positions))
+        tree = _tree(found, sample := _sample(positions))
         limbs = roles_if_any(Motion(sample, fps, tree))[:HEAD]
-        needed = limbs or list(range(len(names)))
-        spans = max_gap * fps + 1e-6, _GLIMPSE * fps if limbs else 0
-        kept = kept_frames(lost[:, needed], [names[j] for j in needed], *spans, label)
-        if not limbs and not any_gaps:
-            refuse_long_gaps(lost[kept], names, fps, max_gap, label, kept.start)
+        kept = _frames_to_keep(lost, tree, limbs, fps, max_gap, rule, label)
         # A joint that is seen only in the dropped frames has nothing else to go by.
         stranded = lost[kept].all(axis=0)
         positions[kept.start, stranded] = bridged(positions[:, stranded])[kept.start]
         positions, radius = positions[kept], None if radius is None else radius[kept]
-        unseen = mend_gaps(positions, names, needed, fps, max_gap, label)
+        needed = limbs or list(range(len(names)))
+        unseen = mend_gaps(positions, names, needed, fps, max_gap, label, rule == "keep")
         provenance = replace(provenance, start=kept.start / fps, filled=lost[kept], unseen=unseen)
-    return Motion(
-        positions, fps, tree, unit or found.unit, up or found.up, radius, provenance=provenance
-    )
+    unit, up = unit or found.unit, up or found.up
+    return Motion(positions, fps, tree, unit, up, radius, provenance=provenance)
 
 # %% ../../nbs/internals/io/reading.ipynb #269f96c5
 def read_motion(
@@ -197,6 +224,9 @@ def read_motion(
     unit: str | None = None,
     up: str | None = None,
     max_gap: float = _MAX_GAP,
+    person: str | int | None = None,
 ) -> Motion:
     """The motion in a file or an array (frames, joints, 3), in its own unit and axes."""
-    return read_with_gaps(source, False, fps=fps, layout=layout, unit=unit, up=up, max_gap=max_gap)
+    return read_with_gaps(
+        source, "trim", fps=fps, layout=layout, unit=unit, up=up, max_gap=max_gap, person=person
+    )

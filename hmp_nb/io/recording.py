@@ -33,6 +33,7 @@ class Recording:
     parents: Sequence[int] | None = None
     unit: str = NO_UNIT
     up: str | None = None
+    person: str | None = field(default=None, kw_only=True)  # if the reader chose one of several
     radius: Array | None = field(default=None, kw_only=True, repr=False)
     rig: Any = field(default=None, kw_only=True, repr=False)
     channels: Array | None = field(default=None, kw_only=True, repr=False)

@@ -7,6 +7,8 @@ __all__ = ['read_table', 'read_trc']
 
 # %% ../../nbs/internals/io/tables.ipynb #3aa5c8af
 import re
+import warnings
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +19,8 @@ from .exporters import EXPORTERS, Stated, trc_preamble
 from .headers import Columns, bare_header, parse_header, unnamed_columns
 from .limits import check_size, within
 from .long_tables import LongColumns, long_header, widened
-from .recording import Recording
+from .people import Person, choose_person
+from .recording import Recording, some_of
 from hmp_nb.io.text import (
     Line,
     at_line,
@@ -27,6 +30,7 @@ from hmp_nb.io.text import (
     read_lines,
     read_numbers,
     split,
+    split_row,
 )
 from ..motion.units import MM_PER_UNIT
 
@@ -126,7 +130,41 @@ def _from_long(
     )
 
 # %% ../../nbs/internals/io/tables.ipynb #2ec7b9be
-def read_table(path: Path, joints: int | None = None) -> Recording:
+def _follow_each_other(
+    rows: list[Line], labels: list[str], columns: Columns, separator: str | None, path: Path
+) -> bool:
+    """Whether each label ends before the next begins, as when a tracker numbers a person anew."""
+    changes = [n for n in range(1, len(rows)) if labels[n] != labels[n - 1]]
+    clock = columns.time if columns.frame is None else columns.frame
+    if clock is None or len(changes) >= len(set(labels)):
+        return False
+    around = [rows[n] for change in changes for n in (change - 1, change)]
+    times = read_numbers(around, separator, columns.width, path, [clock])
+    return bool((times[1::2] > times[::2]).all())
+
+
+def _one_persons_rows(
+    rows: list[Line], columns: Columns, separator: str | None, person: Person, path: Path
+) -> tuple[list[Line], str | None]:
+    """The rows of one person and their label, if a column tells people apart."""
+    if columns.person is None or not rows:
+        return rows, None
+    labels = [split_row(row, separator, columns.width, [columns.person], path)[0] for row in rows]
+    seen = Counter(label for label in labels if not is_missing(label))
+    if len(seen) < 2 and (person is None or not seen):
+        return rows, None
+    if person is None and _follow_each_other(rows, labels, columns, separator, path):
+        warnings.warn(
+            f"The person in {path} changes ({some_of(list(seen))}), and all were read as one; "
+            "if they are different people, choose one with --person (`person=` in Python).",
+            stacklevel=2,
+        )
+        return rows, None
+    chosen = choose_person(seen, person, path)
+    return [row for row, label in zip(rows, labels, strict=True) if label == chosen], chosen
+
+
+def read_table(path: Path, joints: int | None = None, person: Person = None) -> Recording:
     """A CSV, TSV or other text table; `joints` is their number, if the user has said it."""
     lines = read_lines(path)
     separator = _separator(lines)
@@ -137,9 +175,11 @@ def read_table(path: Path, joints: int | None = None) -> Recording:
             return _from_wide(exporter(lines, separator, path), separator, path)
     header, rows = _find_header(lines, separator, path)
     if isinstance(header, LongColumns):
-        return _from_long(header, rows, separator, path)
+        rows, chosen = _one_persons_rows(rows, header.columns, separator, person, path)
+        return replace(_from_long(header, rows, separator, path), person=chosen)
     columns = header or _guessed_columns(rows, separator, joints, path)
-    return _from_wide(Stated(columns, rows), separator, path)
+    rows, chosen = _one_persons_rows(rows, columns, separator, person, path)
+    return replace(_from_wide(Stated(columns, rows), separator, path), person=chosen)
 
 
 def read_trc(path: Path) -> Recording:

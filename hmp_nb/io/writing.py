@@ -18,11 +18,12 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, lookup
-from ..core.files import StrPath, write_file
-from .inverse_kinematics import channels_following
+from ..core.files import StrPath, valid_text, write_file
+from .inverse_kinematics import channels_following, slide_into_place
 from .rig_channels import posed
-from ..motion.roles import STANDARD_SIZE, body_size, roles_if_any
-from ..motion.skeleton import Array, Motion
+from ..motion.riders import riders
+from ..motion.roles import ANKLES, STANDARD_SIZE, body_size, roles_if_any
+from ..motion.skeleton import Array, Motion, lineage
 from ..motion.units import MM_PER_UNIT
 
 # %% ../../nbs/internals/io/writing.ipynb #f111f381
@@ -53,7 +54,7 @@ def _npz(motion: Motion, name: str) -> bytes:
 
 
 def _cell(text: str) -> str:
-    text = " ".join(text.split())
+    text = " ".join(valid_text(text).split())
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "'")) else text
 
 
@@ -124,8 +125,12 @@ def _bvh(motion: Motion, name: str) -> str:
             "write these positions as .trc, .csv or .npz."
         )
     joints, rows, roles = provenance.rig.joints, provenance.channels, roles_if_any(motion)
-    targets = list(provenance.forecast_joints or range(len(joints)))
     skeleton = posed(joints, rows[:1], 180 / math.pi)[1]
+    size = body_size(positions[:, roles]) if roles else 0
+    seated = list(riders(positions, skeleton, tuple(roles), size)) if roles else []
+    ankles = {roles[ankle] for ankle in ANKLES} if roles else set()
+    feet = [joint for joint in range(len(joints)) if ankles & set(lineage(skeleton, joint))]
+    targets = sorted({*(provenance.forecast_joints or range(len(joints))), *feet} - set(seated))
 
     def miss(rows: Array) -> float:
         apart = posed(joints, rows, 180 / math.pi)[0] - positions
@@ -134,6 +139,7 @@ def _bvh(motion: Motion, name: str) -> str:
 
     if provenance.forecast_joints or miss(rows) > 1e-6:
         rows = channels_following(joints, skeleton, rows[0], positions, targets, roles)
+        slide_into_place(joints, rows, positions, seated)
     if not miss(rows) < _REACH:
         raise InputError(
             f"The rig of {name} cannot follow these positions, as happens after scaling them; "

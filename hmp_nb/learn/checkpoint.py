@@ -10,6 +10,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, fields
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +76,12 @@ def save_model(model: Forecaster, path: StrPath, *, half: bool = False) -> Path:
     return write_tensors(path, header, model.state_dict() | rounded)
 
 # %% ../../nbs/internals/learn/checkpoint.ipynb #37fabbdd
+def _is_pickled(path: Path) -> bool:
+    """Whether the file begins as one from `torch.save` does, in its present form or its old one."""
+    with Path(path).open("rb") as file:
+        return file.read(4) in (b"PK\x03\x04", b"\x80\x02\x8a\x0a")
+
+
 def read_tensors(path: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
     """The header and the tensors that `write_tensors` wrote, if they are whole."""
     mend = "copy it again or train the model again"
@@ -87,6 +94,11 @@ def read_tensors(path: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
     except OSError as error:
         raise InputError(f"Cannot read {path}; check the path and its permissions.") from error
     except (safetensors.SafetensorError, ValueError, TypeError) as error:
+        if _is_pickled(path):
+            raise InputError(
+                f"{path} is a PyTorch checkpoint, which cannot be loaded here; "
+                "give a file written by save_model, or a run folder."
+            ) from error
         raise InputError(f"{path} is damaged or is not a safetensors file; {mend}.") from error
     if header is None:
         raise InputError(f"{path} has no hmp_nb header; give a file written by save_model.")
@@ -126,6 +138,7 @@ def _input_spec(header: Mapping[str, Any]) -> InputSpec:
 def read_model(path: Path) -> Forecaster:
     """The model in a file written by `save_model`, on the CPU and in eval mode."""
     header, tensors = read_tensors(path)
+    import_module("hmp_nb.models.registry")  # so that the built-in models have registered
     if header["model"] not in ARCHITECTURES:
         raise InputError(
             f"{path} holds the unknown model {header['model']!r}; "

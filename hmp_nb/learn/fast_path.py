@@ -79,6 +79,13 @@ def _fast_forward(block: nn.Module, path: FastPath) -> Callable[[Tensor], Tensor
     return forward
 
 
+def _cause_of(error: Exception) -> str:
+    """The error's first line, and the C++ compiler's own first error if it has one."""
+    first, *rest = str(error).strip().splitlines() or [type(error).__name__]
+    compilers = [line[line.index("error: ") :] for line in rest if "error: " in line]
+    return ", with ".join(line[:200] for line in [first, *compilers[:1]])
+
+
 @contextmanager
 def sped_up(model: nn.Module, path: FastPath, rehearse: Callable[[], object]) -> Iterator[FastPath]:
     """Run the model's hot blocks on `path` for a while; yields the path that works here."""
@@ -99,7 +106,7 @@ def sped_up(model: nn.Module, path: FastPath, rehearse: Callable[[], object]) ->
         except Exception as error:  # what the compiler raises differs by version and system
             take(path := replace(path, compiled=False))
             rehearse()  # a fault of the model's own shows here
-            cause = str(error).strip().partition("\n")[0][:200]
+            cause = _cause_of(error)
             warnings.warn(f"Training uncompiled, as torch.compile failed: {cause}", stacklevel=1)
         yield path
     finally:

@@ -10,6 +10,7 @@ import warnings
 from contextlib import ExitStack
 from dataclasses import MISSING, asdict, fields
 from importlib.metadata import version
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -143,6 +144,7 @@ def fit(
     source: Source | None = None,
     out: StrPath | None = None,
     save_every: int | None = None,
+    save_minutes: float | None = None,
     resume: bool = False,
     compile: bool | None = None,
     bf16: bool | None = None,
@@ -155,8 +157,10 @@ def fit(
     team, folder = Team(device), None if out is None else Path(out).expanduser()
     if folder is not None:
         check_saveable(model)
-    elif resume or save_every is not None:
+    elif resume or save_every is not None or save_minutes is not None:
         raise InputError("Saving and resuming need a folder; give it as `out`.")
+    if save_minutes is not None and not (isinstance(save_minutes, Real) and save_minutes > 0):
+        raise InputError(f"save_minutes is {save_minutes!r}; give a number above 0.")
     stored = team.first(lambda: stored_config(folder)) if folder and resume else {}
     given = {k: v for k, v in [("steps", steps), ("batch_size", batch_size)] if v is not None}
     recipe = _recipe(model, options | given, stored)
@@ -166,6 +170,10 @@ def fit(
 
     apart = not data.names("validation") & data.names("train")
     validate = validate or stored.get("validate", apart and bool(data.names("validation")))
+    known = len(data.notes)
+    data = data.long_enough(model.history, model.horizon, "train", *["validation"] * validate)
+    for note in data.notes[known:] if team.rank == 0 else ():
+        warnings.warn(note, stacklevel=2)
     if source is None:
         clips = data.clips("train", hold_out=validate)
         windows = Windows(clips, model.history, model.horizon, data.protocol.anchors)
@@ -174,7 +182,7 @@ def fit(
     else:
         windows = sample_of(source, model, data)
     for clip in data.clips("validation") if validate else ():
-        clip.starts(model.history, model.horizon)  # refuse a short clip now, not mid-run
+        clip.starts(model.history, model.horizon)  # if all are short, refuse now and not mid-run
     config |= {"recipe": recipe and asdict(recipe), "validate": validate}
     run = Run(_description(model, data, windows, team) | config, folder)
     check_same_run(run.config, team.first(lambda: run.config), "The first process")
@@ -203,7 +211,7 @@ def fit(
             return run
         if recipe is not None:
             with Stepper(model, windows, recipe, config["seed"], team, path, source) as stepper:
-                train(stepper, data, run, state, progress)
+                train(stepper, data, run, state, progress, save_minutes)
         if model.has_radius:
             _calibrate_radius(model, data, validate, team)
         model.runs[-1]["finished"] = True

@@ -24,7 +24,7 @@ from ..data.dataset import Dataset
 from ..data.windows import Windows
 from .metrics import mpjpe
 from .recipe import Recipe
-from ..motion.skeleton import Array, Motion, Skeleton
+from ..motion.skeleton import Array, Motion, Skeleton, plain_array
 
 # What a model may know of the data: `calibrate` receives windows, which training mirrors.
 _all_ = ["Windows", "mirror"]
@@ -69,6 +69,16 @@ class InputSpec:
     anchors: Anchors | None = None  # of the body's frame, if it was trained in world space
     standard_body: bool = False  # the roles of any rig, at an adult's size; else its own skeleton
     shortest: float | None = None  # seconds of history that will do; None if it needs it all
+
+    @property
+    def world_space(self) -> bool:
+        """Whether the body travels and turns. Such a forecast is held to its bones and floor."""
+        return self.anchors is not None
+
+    @property
+    def smoothed(self) -> bool:
+        """Whether a faster recording is smoothed first, as for any model of short histories."""
+        return self.shortest is not None
 
 
 @dataclass(frozen=True)
@@ -188,7 +198,7 @@ class Forecaster(nn.Module):
 
     def _checked(self, poses: Tensor | Array, what: str, frames: int) -> Tensor:
         if isinstance(poses, np.ndarray):
-            poses = torch.from_numpy(poses.copy())
+            poses = torch.from_numpy(plain_array(poses).copy())
         if not isinstance(poses, Tensor) or poses.shape[1:] != (frames, len(self.skeleton), 3):
             shape = getattr(poses, "shape", None)
             found = f"has shape {tuple(shape)}" if shape else f"is a {type(poses).__name__}"
@@ -269,3 +279,13 @@ def register(name: str) -> Callable[[_Class], _Class]:
         return cls
 
     return enter
+
+# %% ../../nbs/internals/learn/forecaster.ipynb #4e6fbb23
+def usual_size(cls: type[Forecaster]) -> str:
+    """The size "small", or the first size of a class that has none of that name."""
+    return "small" if "small" in cls.sizes else next(iter(cls.sizes))
+
+
+def takes_steps(cls: type[Forecaster]) -> bool:
+    """Whether the class is trained by gradient steps, unlike a baseline."""
+    return cls.sizes[usual_size(cls)].recipe is not None

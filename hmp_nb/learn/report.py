@@ -150,6 +150,15 @@ def _tables(report: Report) -> list[Table]:
     ]
 
 
+def _shared_notes(reports: Sequence[Report]) -> list[str]:
+    """Each note once, with the rows that it is about unless it is about all."""
+    notes = []
+    for note in dict.fromkeys(note for report in reports for note in report.notes):
+        rows = [f"{r.model} (row {n})" for n, r in enumerate(reports, 1) if note in r.notes]
+        notes.append(note if len(rows) == len(reports) else f"{', '.join(rows)}: {note}")
+    return notes
+
+
 def compare(reports: Sequence[Report]) -> Table:
     """One row a report: the mean error of the scored actions at each frame, and the score."""
     content = max(reports, key=lambda report: len(report.frames)).to_dict()
@@ -157,7 +166,7 @@ def compare(reports: Sequence[Report]) -> Table:
     for report in reports:
         errors = dict(zip(report.frames, report.at_frames(report.curve()), strict=True))
         rows.append([report.model, *map(errors.get, content["frames"]), report.score])
-    notes = dict.fromkeys(note for report in reports for note in report.notes)
+    notes = _shared_notes(reports)
     title = f"{content['data']}, {content['split']} split"
     return Table(title, [*heads, *rows], [_convention(content), *notes], len(heads))
 
@@ -169,6 +178,11 @@ def _notes(model: Forecaster, data: Dataset, split: str) -> list[str]:
         notes.append(
             f"The model takes {model.history} frames and gives {model.horizon}, where the "
             f"protocol has {protocol.history} and {protocol.horizon}, so its windows differ."
+        )
+    if model.horizon < protocol.frames[-1]:
+        notes.append(
+            f"There is no {protocol.score_name}, which needs frame {protocol.frames[-1]}, "
+            f"as the model forecasts only {model.horizon}."
         )
     if lacking := sorted(set(protocol.score_actions) - actions):
         notes.append(f"There is no {protocol.score_name} without {', '.join(lacking)}.")
@@ -196,6 +210,7 @@ def evaluate(
 ) -> Report:
     """Forecast every window of a split, and average the errors by action."""
     check_match(model, data)
+    data = data.long_enough(model.history, model.horizon, split)
     clips, errors, counts = data.clips(split), {}, {}
     was_training, home = model.training, model.scale.mean.device
     device = home if device is None and home.type != "cpu" else choose_device(device)

@@ -207,7 +207,14 @@ def _next_steps(first: int, pauses: set[int], most: int) -> range:
     )
 
 
-def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: bool) -> None:
+def train(
+    stepper: Stepper,
+    data: Dataset,
+    run: Run,
+    state: State,
+    progress: bool,
+    save_minutes: float | None = None,
+) -> None:
     """Take the run's remaining steps, from `state` on."""
     model, team, total = stepper.model, stepper.team, stepper.recipe.total_steps(stepper.windows)
     logged, tenths = ({-(-total * k // n) for k in range(1, n + 1)} for n in (100, 10))
@@ -220,6 +227,7 @@ def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: boo
     hidden = not progress or team.rank > 0
     label = f"{model.name} on {device_name(team.device)}"
     bar = tqdm(None, label, total, initial=state.step, unit="step", disable=hidden, mininterval=0.5)
+    last_save = time.monotonic()
     with bar, stop_requests() as asked:
         if state.step == 0:
             team.first(lambda: _save(stepper, run, state))
@@ -241,8 +249,10 @@ def train(stepper: Stepper, data: Dataset, run: Run, state: State, progress: boo
                     bar.set_postfix(loss=f"{run.log[-1]['loss']:.1f}", refresh=False)
             bar.update(len(taken))
             stop = team.anyone(asked.is_set())
-            if stop or state.step % every == 0:
+            due = save_minutes and team.anyone(time.monotonic() - last_save > 60 * save_minutes)
+            if stop or due or state.step % every == 0:
                 team.first(lambda: _save(stepper, run, state))
+                last_save = time.monotonic()
             if stop:
                 raise KeyboardInterrupt
     if state.best:

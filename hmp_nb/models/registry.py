@@ -16,7 +16,7 @@ from .. import models
 from ..core.errors import InputError, lookup
 from ..core.files import StrPath
 from ..learn.checkpoint import read_model
-from ..learn.forecaster import ARCHITECTURES, Forecaster
+from ..learn.forecaster import ARCHITECTURES, Forecaster, takes_steps
 from ..learn.runs import MODEL_FILE
 from ..motion.skeleton import Skeleton
 
@@ -27,7 +27,7 @@ for _module in pkgutil.iter_modules(models.__path__):
 
 def list_models() -> list[str]:
     """The names of the architectures, baselines first."""
-    return sorted(ARCHITECTURES, key=lambda name: bool(ARCHITECTURES[name].sizes["small"].recipe))
+    return sorted(ARCHITECTURES, key=lambda name: takes_steps(ARCHITECTURES[name]))
 
 
 def create_model(

@@ -7,41 +7,38 @@ __all__ = []
 
 # %% ../../nbs/internals/motion/joint_names.ipynb #da0d3a0d
 import re
+import tomllib
 import unicodedata
+from importlib.resources import files
 
 # %% ../../nbs/internals/motion/joint_names.ipynb #24cb2f84
-_JAPANESE = {  # the standard bones of MikuMikuDance; a longer name comes before its parts
-    **{"左": "Left", "右": "Right", "センター": "Center", "下半身": "Pelvis", "上半身": "Spine"},
-    **{
-        "手首": "Wrist",
-        "足首": "Ankle",
-        "つま先": "Toe",
-        "足先": "Toe",
-        "首": "Neck",
-        "頭": "Head",
-    },
-    **{"肩": "Collar", "腕": "Arm", "ひじ": "Elbow", "肘": "Elbow", "手": "Forearm"},
-    **{"足": "Thigh", "ひざ": "Knee", "膝": "Knee", "捩": "Twist"},
-}
-_ENDINGS = {
-    **{"hjc": "hip", "kjc": "knee", "ajc": "ankle"},  # the joint centres of Vicon's models
-    **{"sjc": "shoulder", "ejc": "elbow", "wjc": "wrist"},
-    **{"farm": "forearm", "uarm": "upperarm"},  # OptiTrack Motive
-}
+CONVENTIONS = tomllib.loads(files("hmp_nb.motion").joinpath("conventions.toml").read_text("utf-8"))
+
+
+def words_in(name: str) -> list[str]:
+    """The words of a name such as "l_upLeg1", in lower case and without numbers."""
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
 
 
 def in_english(name: str) -> str:
     if not name.isascii():
         name = unicodedata.normalize("NFKC", name)
-        for word, english in _JAPANESE.items():
+        for word, english in CONVENTIONS["japanese"].items():
             name = name.replace(word, english)
     return name
 
 
 def spelt_out(words: str) -> str:
-    """A name without its side, in lower case, with a known abbreviation at its end in full."""
-    short = next((ending for ending in _ENDINGS if words.endswith(ending)), "")
-    return words.removesuffix(short) + _ENDINGS.get(short, "")
+    """A name without its side, in lower case, with a known abbreviation in full."""
+    for ending, meaning in CONVENTIONS["endings"].items():
+        if words.endswith(ending) and (meaning or words != ending):
+            return words.removesuffix(ending) + str(meaning)
+    return str((CONVENTIONS["whole_names"] | CONVENTIONS["unchecked_names"]).get(words, words))
+
+
+def is_unchecked(name: str) -> bool:
+    """Whether the name is a side's letter and one of the `unchecked_names`, as in "Ann:LFEP"."""
+    return "".join(words_in(name))[-3:] in CONVENTIONS["unchecked_names"]
 
 # %% ../../nbs/internals/motion/joint_names.ipynb #59640467
 _LANDMARK = re.compile(

@@ -12,64 +12,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.errors import lookup
-from .rigs import benchmark_rig
-from .roles import BODY, ELBOW, KNEE, LIMBS, roles_if_any, side_and_words
+from .joint_names import CONVENTIONS
+from .roles import ELBOW, HIPS, KNEE, LIMBS, roles_if_any, side_and_words
 from .skeleton import Array, Motion, Skeleton
 
 # %% ../../nbs/internals/motion/layouts.ipynb #e48d1d18
-def _both(parts: str) -> list[str]:
-    return [f"{side}_{part}" for part in parts.split() for side in ("left", "right")]
+def _joints_of(layout: str) -> list[str]:
+    """A layout's joints, from the shorthand of its row."""
+    names = []
+    for word in CONVENTIONS["layouts"][layout]["joints"].split():
+        stem, _, count = word.partition("#")
+        if word.startswith("@"):
+            names += _joints_of(word[1:])
+        elif word.startswith("*"):
+            names += [f"left{word[1:]}", f"right{word[1:]}"]
+        else:
+            names += [f"{stem}{n}" for n in range(int(count))] if count else [word]
+    return names
 
 
-def _one(side: str, parts: str) -> list[str]:
-    return [f"{side}_{part}" for part in parts.split()]
-
-
-_ARM, _LEG, _EYE = "shoulder elbow wrist", "hip knee ankle", "eye_inner eye eye_outer"
-_SIDES, _FOOT = ("left", "right"), "big_toe small_toe heel"
-LAYOUTS = {
-    "coco-17": ["nose", *_both(f"eye ear {_ARM} {_LEG}")],
-    "coco-12": _both(f"{_ARM} {_LEG}"),
-    "h36m-17": [
-        *("pelvis", *_one("right", _LEG), *_one("left", _LEG), "spine", "thorax", "neck", "head"),
-        *(*_one("left", _ARM), *_one("right", _ARM)),
-    ],
-    "mediapipe-33": [
-        *("nose", *_one("left", _EYE), *_one("right", _EYE), *_both("ear mouth")),
-        *_both(f"{_ARM} pinky index thumb {_LEG} heel foot_index"),
-    ],
-    "kinect-v2": [
-        *("spine_base", "spine_mid", "neck", "head"),
-        *(*_one("left", f"{_ARM} hand"), *_one("right", f"{_ARM} hand")),
-        *(*_one("left", f"{_LEG} foot"), *_one("right", f"{_LEG} foot"), "spine_shoulder"),
-        *(*_one("left", "hand_tip thumb"), *_one("right", "hand_tip thumb")),
-    ],
-    "smpl-24": list(benchmark_rig("3dpw").full.names),
-    "azure-kinect-32": [
-        *("pelvis", "spine_navel", "spine_chest", "neck"),
-        *(name for side in _SIDES for name in _one(side, f"clavicle {_ARM} hand hand_tip thumb")),
-        *(*_one("left", f"{_LEG} foot"), *_one("right", f"{_LEG} foot"), "head", "nose"),
-        *(*_one("left", "eye ear"), *_one("right", "eye ear")),
-    ],
-    "openpose-25": [
-        *("nose", "neck", *_one("right", _ARM), *_one("left", _ARM), "pelvis"),
-        *(*_one("right", _LEG), *_one("left", _LEG), "right_eye", "left_eye"),
-        *("right_ear", "left_ear", *_one("left", _FOOT), *_one("right", _FOOT)),
-    ],
-}
-LAYOUTS["halpe-26"] = [*LAYOUTS["coco-17"], "head", "neck", "pelvis", *_both(_FOOT)]
-LAYOUTS["smpl-22"] = LAYOUTS["smpl-24"][:22]
-LAYOUTS["smplh-52"] = LAYOUTS["smpl-22"] + [
-    f"{side}_{finger}{n}"
-    for side in _SIDES
-    for finger in ("index", "middle", "pinky", "ring", "thumb")
-    for n in (1, 2, 3)
-]
-LAYOUTS["mediapipe-holistic-543"] = [
-    *LAYOUTS["mediapipe-33"],
-    *(f"{side}_finger{n}" for side in _SIDES for n in range(21)),
-    *(f"face{n}" for n in range(468)),
-]
+LAYOUTS = {layout: _joints_of(layout) for layout in CONVENTIONS["layouts"]}
 
 
 def layout_names(layout: str | Sequence[str]) -> list[str]:
@@ -81,7 +43,7 @@ def layout_names(layout: str | Sequence[str]) -> list[str]:
 
 # %% ../../nbs/internals/motion/layouts.ipynb #7bb5578e
 _NAMED = {  # for each part, patterns for its name, best first; a name is used once
-    "wrist": ["wrist$", "hand$"],
+    "wrist": ["(?<!hand)wrist$", "wrist$", "hand$"],
     "elbow": [f"({ELBOW})$"],
     "shoulder": ["arm$|humerus$|shldr$", "shoulder$"],
     "collar": ["collar$|clavicle$|shoulder$"],
@@ -140,28 +102,26 @@ def keypoint_skeleton(names: Sequence[str], positions: Array) -> Skeleton:
         tree[outside[new]] = inside[nearest]
     return Skeleton(names, [tree[joint] for joint in range(len(names))])
 
-# %% ../../nbs/internals/motion/layouts.ipynb #c4d381c7
+# %% ../../nbs/internals/motion/layouts.ipynb #bf9425c4
 _ALIKE, _MISJUDGED = 0.25, 0.5  # the logarithm of a left bone's length over its twin's
 _LEGS_TO_ARMS = (1.1, 2.2)
 
 
+def makes_a_body(names: Sequence[str], positions: Array) -> bool:
+    """Whether positions (frames, joints, 3) have a person's proportions under these names."""
+    if not (roles := roles_if_any(Motion(positions, 1, keypoint_skeleton(names, positions)))):
+        return False
+    body = positions[:: 1 + len(positions) // 200, roles]
+    bones = np.median(np.linalg.norm(np.diff(body[:, LIMBS], axis=2), axis=-1), axis=0)
+    hips = np.median(np.linalg.norm(body[:, HIPS[0]] - body[:, HIPS[1]], axis=-1))
+    arms, legs = np.split(bones, 2)
+    *_, second, worst = np.sort(np.abs(np.log(bones[::2] / bones[1::2])).ravel())
+    alike = second < _ALIKE and worst < _MISJUDGED
+    leggy = _LEGS_TO_ARMS[0] < legs.sum() / arms.sum() < _LEGS_TO_ARMS[1]
+    return bool(alike and leggy and hips < legs[:, 0].mean())
+
+# %% ../../nbs/internals/motion/layouts.ipynb #c4d381c7
 def fitting_layouts(positions: Array) -> list[str]:
     """The layouts under which unnamed positions (frames, joints, 3) make a body."""
-    fitting = []
-    for layout, names in LAYOUTS.items():
-        if len(names) == positions.shape[1] and (
-            roles := roles_if_any(Motion(positions, 1, keypoint_skeleton(names, positions)))
-        ):
-            body = positions[:: 1 + len(positions) // 200, roles]
-            bones = np.median(np.linalg.norm(np.diff(body[:, LIMBS], axis=2), axis=-1), axis=0)
-            left, right = (body[:, BODY.index(f"{side}_hip")] for side in ("left", "right"))
-            hips, (arms, legs) = (
-                np.median(np.linalg.norm(left - right, axis=-1)),
-                np.split(bones, 2),
-            )
-            *_, second, worst = np.sort(np.abs(np.log(bones[::2] / bones[1::2])).ravel())
-            alike = second < _ALIKE and worst < _MISJUDGED
-            leggy = _LEGS_TO_ARMS[0] < legs.sum() / arms.sum() < _LEGS_TO_ARMS[1]
-            if alike and leggy and hips < legs[:, 0].mean():
-                fitting.append(layout)
-    return fitting
+    alike = [layout for layout, names in LAYOUTS.items() if len(names) == positions.shape[1]]
+    return [layout for layout in alike if makes_a_body(LAYOUTS[layout], positions)]

@@ -16,7 +16,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..core.errors import InputError, lookup
-from .joint_names import in_english, is_marker, spelt_out
+from .joint_names import in_english, is_marker, is_unchecked, spelt_out, words_in
 from .skeleton import Array, Motion, Skeleton
 
 # %% ../../nbs/internals/motion/roles.ipynb #117910e0
@@ -51,13 +51,22 @@ def side_and_words(names: Sequence[str]) -> list[tuple[str, str]]:
     return list(_labels(tuple(names)))
 
 
+def _without_shared_start(names: list[list[str]]) -> list[list[str]]:
+    """The names' words without those that all begin with, such as the skeleton's own name."""
+    while len(firsts := {words[0] if len(words) > 1 else None for words in names}) == 1:
+        if firsts & {None, "left", "right", "l", "r"} or len(names) < len(LIMBS):
+            break
+        names = [words[1:] for words in names]
+    return names
+
+
 @lru_cache(maxsize=32)
 def _labels(names: tuple[str, ...]) -> list[tuple[str, str]]:
     split = []
     for name in names:
         *space, bare = re.split(r"[:|]", in_english(name))
-        words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", bare) or space
-        split.append([word.lower() for word in words])
+        split.append(words_in(bare) or [word.lower() for word in space])
+    split = _without_shared_start(split)
     known = {"".join(words) for words in split}
     sided = [_side(words, known) for words in split]
     return [(side, spelt_out(words)) for side, words in sided]
@@ -113,6 +122,22 @@ def _found(motion: Motion) -> dict[str, int]:
             return roles | {"head": min(heads, key=motion.skeleton.depths.__getitem__)}
     return roles
 
+# %% ../../nbs/internals/motion/roles.ipynb #c11418ca
+def _markers(names: Sequence[str]) -> list[str]:
+    return [
+        n for n, (_, words) in zip(names, side_and_words(names), strict=True) if is_marker(words)
+    ]
+
+
+def refuse_markers(names: Sequence[str]) -> None:
+    """Refuse points that make no body, if they are named like markers."""
+    if len(markers := _markers(names)) > 1:
+        raise InputError(
+            f"Points such as {markers[0]!r} and {markers[1]!r} are markers on the skin, not "
+            "joints, and no model here has seen those; solve for a skeleton in your capture "
+            "software and export it as BVH."
+        )
+
 # %% ../../nbs/internals/motion/roles.ipynb #ad508fe1
 def _among_markers(motion: Motion, found: dict[str, int]) -> dict[str, int]:
     """In a marker set, a limb joint is only what has a role's very name, as joint centres do."""
@@ -123,11 +148,37 @@ def _among_markers(motion: Motion, found: dict[str, int]) -> dict[str, int]:
     return roles | ({"head": found["head"]} if head else {})
 
 
+_LEGS = BODY.names[HIPS[0] : HEAD]
+_BONE_RATIO = (0.6, 1.7)  # of a limb's upper bone to its lower one, between true joint centres
+
+
+def _names_both_legs(names: Sequence[str]) -> bool:
+    """Whether there seem to be feet, even if the legs above them could not be traced."""
+    sides = {side for side, words in side_and_words(names) if re.search("ankle|foot", words)}
+    return sides >= {"left", "right"}
+
+
+def _limbs_are_in_order(body: Array) -> bool:
+    """Whether in poses (frames, roles, 3) each limb runs from the trunk to its middle and end."""
+
+    def apart(a: Array, b: Array) -> Array:
+        return np.asarray(np.linalg.norm(a - b, axis=-1))
+
+    tops, middles, ends = (body[:, list(joints)] for joints in zip(*LIMBS, strict=True))
+    upper, lower, whole = (
+        apart(*pair).mean(axis=0) for pair in [(tops, middles), (middles, ends), (tops, ends)]
+    )
+    alike = (_BONE_RATIO[0] < upper / lower) & (upper / lower < _BONE_RATIO[1])
+    # The trunk is the steadier end: two hips, or two shoulders, keep their distance.
+    steadier = [apart(p[:, ::2], p[:, 1::2]).std(axis=0) for p in (tops, ends)]
+    from_trunk = (steadier[0] <= steadier[1] + 0.01 * upper.mean()).all()
+    return bool(alike.all() and (whole > np.maximum(upper, lower)).all() and from_trunk)
+
+
 def find_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> list[int]:
     """The joint of each role of `BODY`, or of all but the head; `given` names or numbers some."""
     skeleton, roles = motion.skeleton, _found(motion)
-    labels = side_and_words(skeleton.names)
-    markers = [n for n, (_, words) in zip(skeleton.names, labels, strict=True) if is_marker(words)]
+    markers = _markers(skeleton.names)
     marked = len(markers) > _FEW_MARKERS and motion.provenance.rig is None
     if marked:
         roles = _among_markers(motion, roles)
@@ -138,11 +189,11 @@ def find_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> 
         known = joint not in skeleton.names and str(joint) in numbers
         roles[role] = numbers[str(joint)] if known else skeleton.index(str(joint))
     if missing := [role for role in BODY.names[:HEAD] if role not in roles]:
-        if len(markers) > 1:
+        refuse_markers(skeleton.names)
+        if set(missing) <= set(_LEGS) and not _names_both_legs(skeleton.names):
             raise InputError(
-                f"Points such as {markers[0]!r} and {markers[1]!r} are markers on the skin, not "
-                "joints, and no model here has seen those; solve for a skeleton in your capture "
-                "software and export it as BVH."
+                f"The legs are missing ({', '.join(missing)}), and the general models need the "
+                "whole body; record it with the legs in view, or train a model on your own files."
             )
         raise InputError(
             f"No joint was found for {', '.join(missing)}; name the keypoints with --layout, or "
@@ -151,6 +202,12 @@ def find_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> 
     joints = [roles[role] for role in BODY.names if role in roles]
     if twice := [skeleton.names[joint] for joint in joints if joints.count(joint) > 1]:
         raise InputError(f"The joint {twice[0]!r} has two roles; map each to a joint of its own.")
+    guessed = [skeleton.names[roles[role]] for role in roles.keys() - (given or {}).keys()]
+    if any(map(is_unchecked, guessed)) and not _limbs_are_in_order(motion.positions[:, joints]):
+        raise InputError(
+            f"Points such as {min(filter(is_unchecked, guessed))!r} do not lie as the joints of "
+            "those names would; map the joints with --joint ROLE=NAME (`joints=` in Python)."
+        )
     return joints
 
 
@@ -182,14 +239,17 @@ def stand_in_head(body: Array) -> Array:
     return np.asarray(shoulders + HEAD_RISE * (shoulders - hips))
 
 
+def _axis_along(direction: Array) -> str:
+    axis = int(np.abs(direction).argmax())
+    return "-" * bool(direction[axis] < 0) + "xyz"[axis]
+
+
 def up_axis(motion: Motion, roles: Sequence[int] = ()) -> str:
     """The motion's own up axis, else the one that its body stands along, else y."""
     if motion.up or not (roles := roles or roles_if_any(motion)):
         return motion.up or "y"
     body = motion.positions[:: 1 + len(motion) // 1000, roles]
-    rise = (body[:, SHOULDERS] - body[:, ANKLES]).mean(axis=(0, 1))
-    axis = int(np.abs(rise).argmax())
-    return "-" * bool(rise[axis] < 0) + "xyz"[axis]
+    return _axis_along((body[:, SHOULDERS] - body[:, ANKLES]).mean(axis=(0, 1)))
 
 
 def left_handed(body: Array) -> bool:
@@ -198,3 +258,25 @@ def left_handed(body: Array) -> bool:
     across = body[:, HIPS[:1]] - body[:, HIPS[1:]]
     lengths = np.prod([np.linalg.norm(v, axis=-1).mean() for v in (thigh, shin, across)])
     return bool((np.cross(thigh, shin) * across).sum(axis=-1).mean() < -0.05 * lengths)
+
+# %% ../../nbs/internals/motion/roles.ipynb #82c2c3b0
+def doubt_about_up(motion: Motion) -> str:
+    """Why y may not be up in a motion that is no whole body, and what to do; or nothing."""
+    if motion.up or roles_if_any(motion):
+        return ""
+    labels = side_and_words(motion.skeleton.names)
+
+    def centre(pattern: str) -> Array | None:
+        joints = [joint for joint, (_, words) in enumerate(labels) if re.search(pattern, words)]
+        return motion.positions[:, joints].mean(axis=(0, 1)) if joints else None
+
+    top, bases = centre("head|nose|neck"), map(centre, ["hip|pelvis|root", "spine", "shoulder|arm"])
+    base = next((base for base in bases if base is not None), None)
+    if top is None or base is None:
+        return ""
+    if (axis := _axis_along(top - base)) == "y":
+        return ""
+    return (
+        f"With no legs to go by, y was taken as up, but the trunk points along {axis}; "
+        f"if that is up, give --up={axis} (`up=` in Python)."
+    )

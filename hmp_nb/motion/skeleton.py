@@ -114,6 +114,17 @@ class Skeleton:
         return adjacency
 
 # %% ../../nbs/internals/motion/skeleton.ipynb #dce4dbab
+def plain_array(values: Any) -> Array:
+    """Any array or tensor as a NumPy array of at least 32 bits, with NaN where it is masked."""
+    if hasattr(values, "detach"):  # a tensor, told without importing torch
+        values = values.detach().cpu()
+        values = values.float() if values.element_size() < 4 else values
+    if np.ma.isMaskedArray(values) and values.dtype.kind in "fiu":
+        values = np.ma.filled(values.astype(float), np.nan)
+    array = np.asarray(values)
+    return array.astype(np.float32) if array.dtype == np.float16 else array
+
+
 def lineage(skeleton: Skeleton, joint: int) -> list[int]:
     """The joint and its ancestors, nearest first."""
     line = [joint]
@@ -124,7 +135,7 @@ def lineage(skeleton: Skeleton, joint: int) -> list[int]:
 # %% ../../nbs/internals/motion/skeleton.ipynb #dbecb2b7
 def _as_positions(values: Any, joints: int) -> Array:
     try:
-        positions = np.asarray(values)
+        positions = plain_array(values)
         positions = positions if positions.dtype.kind == "f" else positions.astype(float)
     except (TypeError, ValueError) as error:
         raise InputError(
@@ -137,12 +148,14 @@ def _as_positions(values: Any, joints: int) -> Array:
         )
     if not np.isfinite(positions).all():
         frame, joint, _ = np.argwhere(~np.isfinite(positions))[0]
-        raise InputError(f"Joint {joint} has no finite position in frame {frame}; fill the gap.")
+        raise InputError(
+            f"Joint {joint} has no finite position in frame {frame}; fill the gap, or let hmp.read_motion do it."
+        )
     return positions
 
 
 def _as_radius(values: Any, shape: tuple[int, ...]) -> Array:
-    radius = np.asarray(values)
+    radius = plain_array(values)
     if radius.dtype.kind not in "fiu" or radius.shape != shape:
         raise InputError(f"The radius has shape {radius.shape}; give numbers of shape {shape}.")
     if not (np.isfinite(radius) & (radius >= 0)).all():

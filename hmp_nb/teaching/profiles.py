@@ -53,7 +53,7 @@ class Profile:
             print(
                 f"Saving to {folder}: run the cell again to resume, or delete it to start afresh."
             )
-            settings = {"out": folder, "resume": True, "save_every": _SAVE_EVERY, **settings}
+            settings = {"out": folder, "resume": True, "save_minutes": _SAVE_MINUTES, **settings}
         settings = {"progress": whole, "device": self.device, **settings}
         return fit(model, data, **settings)
 
@@ -65,7 +65,7 @@ class Profile:
         return replace(evaluate(model, data, self.split, self.device), model=label)
 
 
-_SAVE_EVERY = 500  # steps
+_SAVE_MINUTES = 20  # a save can be 100 MB, and Google Drive keeps the files that it replaces
 
 
 def _run_folder(model: Forecaster, data: Dataset, settings: Mapping[str, Any]) -> Path:

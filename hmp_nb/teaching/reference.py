@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import hmp_nb as hmp
+from ..motion.joint_names import CONVENTIONS
 
 # %% ../../nbs/internals/teaching/reference.ipynb #876d68a7
 _LINE = 96  # characters
@@ -81,3 +82,17 @@ def reference_entry(
         listed = (f"| `{name}` | {meaning} |" for name, meaning in members.items())
         parts.append("\n".join(["| Member | Is |", "|---|---|", *listed]))
     return _Markdown("\n\n".join([*parts, f"**See** {see}."]))
+
+# %% ../../nbs/internals/teaching/reference.ipynb #78be1d4b
+def conventions_table(which: str) -> _Markdown:
+    """The "programs" or the "layouts" that hmp_nb knows, as a table."""
+    if which == "programs":
+        head = ["You have", "Export", "Type", "Real"]
+        rows = [[p["have"], p["export"], p["type"], p["real"]] for p in CONVENTIONS[which]]
+    else:
+        head = ["Layout", "From", "Real"]
+        rows = [
+            [f"`{name}`", row["source"], row["real"]] for name, row in CONVENTIONS[which].items()
+        ]
+    cells = [head, ["---"] * len(head), *([*row, "yes" if real else "no"] for *row, real in rows)]
+    return _Markdown("\n".join(f"| {' | '.join(row)} |" for row in cells))

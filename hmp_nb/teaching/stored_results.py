@@ -23,7 +23,7 @@ import torch
 from ..core.errors import InputError
 from ..core.files import read_text, write_file
 from ..core.tables import Table
-from ..data.cmu import CMU_PROTOCOL
+from ..data.cmu import CMU_PROTOCOL, benchmark_files
 
 # %% ../../nbs/internals/teaching/stored_results.ipynb #e94bc527
 def find_checkout() -> Path | None:
@@ -136,6 +136,13 @@ def study_table(name: str, variants: Sequence[str] = (), every_frame: bool = Fal
     return Table(study["title"], rows, [_method(study)])
 
 # %% ../../nbs/internals/teaching/stored_results.ipynb #30f9b14a
+def _training_files(study: Mapping[str, Any]) -> tuple[int, int]:
+    """How many of CMU's training files the study had, by its notes, and how many there are."""
+    whole = sum(name.startswith("train/") for name in benchmark_files())
+    missing = re.findall(r"train/\w+ \((\d+)\)", " ".join(study["notes"]))
+    return whole - sum(map(int, missing)), whole
+
+
 def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "small") -> Table:
     """The stored test errors of some small models, above those of some published ones."""
     study, published = read_results(source), read_results("published")
@@ -152,13 +159,16 @@ def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "s
         means = {a: np.mean([run["actions"][a] for run in runs], 0) for a in runs[0]["actions"]}
         rows.append([name, *cells(means), _range(runs) if runs[0]["steps"] else None])
     rows += [[f"{n}, published", *cells(published["errors"][n]), None] for n in theirs]
+    used, whole = _training_files(study)
+    untrained = "train/washwindow (5)" in " ".join(study["notes"])
     notes = [
         "Five-action errors on the CMU test split, in benchmark mm. Ours are the small sizes, "
         f"as the mean of {len({run['seed'] for run in study['runs']})} seeds, with their scores' "
         f"range. Made by: {study['command']}",
-        "Ours train on 32 of the 40 training files and favour short clips, which helps this "
-        "score; the published models trained on all 40, window by window.",
-        "washwindow is the mean error on that action, which only the published models trained on.",
+        f"Ours train on {used} of the {whole} training files and favour short clips, which helps "
+        f"this score; the published models trained on all {whole}, window by window.",
+        "washwindow is the mean error on that action"
+        + (", which only the published models trained on." if untrained else "."),
         *(f"{name}: {published['sources'][name]}." for name in theirs),
     ]
     return Table("On the test split", rows, notes)

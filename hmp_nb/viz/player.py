@@ -20,10 +20,11 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from PIL import Image
 
 from ..core.errors import InputError, lookup
-from ..core.files import StrPath, write_file
+from ..core.files import StrPath, valid_text, write_file
 from ..motion.geometry import upright
 from ..motion.roles import HEAD, LIMBS, roles_if_any, up_axis
 from ..motion.skeleton import Array, Motion, Skeleton
@@ -126,6 +127,12 @@ def _page(scene: _Scene) -> str:
     return template.replace("__SCENE__", script_json(content))
 
 # %% ../../nbs/internals/viz/player.ipynb #cfafed5f
+def _drawable(text: str) -> str:
+    """The text without the characters that the font would draw as boxes."""
+    glyphs = get_font(findfont(FontProperties())).get_charmap()
+    return "".join(letter for letter in text if ord(letter) in glyphs or letter == "\n")
+
+
 def _draw_rings(ax: Axes, places: Array, radii: Array) -> None:
     where = {"units": "xy", "offsets": places, "offset_transform": ax.transData}
     colours = {"facecolors": [(FORECAST, 0.08)], "edgecolors": [(FORECAST, 0.45)]}
@@ -141,7 +148,7 @@ def _gif(scene: _Scene) -> bytes:
     figure = Figure(figsize=(2 + 2 * len(forecasts), 4), dpi=90)
     figure.set_layout_engine("none")
     canvas, ax = FigureCanvasAgg(figure), figure.add_axes((0.02, 0.08, 0.96, 0.82))
-    figure.text(0.5, 0.94, scene.title, ha="center", size=9, parse_math=False, wrap=True)
+    figure.text(0.5, 0.94, _drawable(scene.title), ha="center", size=9, parse_math=False, wrap=True)
     if scene.ahead:
         figure.text(0.62, 0.02, "truth", color=TRUTH, weight="bold")
         figure.text(0.78, 0.02, "forecast", color=FORECAST, weight="bold")
@@ -154,7 +161,9 @@ def _gif(scene: _Scene) -> bytes:
     shifts = (high[0] - low[0]) * np.arange(len(forecasts))
     ax.set(xlim=(low[0], high[0] + shifts[-1]), ylim=(low[1], high[1]))
     for name, shift in zip(scene.forecasts, shifts, strict=True):
-        ax.text(shift + (low[0] + high[0]) / 2, high[1], name, ha="center", parse_math=False)
+        ax.text(
+            shift + (low[0] + high[0]) / 2, high[1], _drawable(name), ha="center", parse_math=False
+        )
     ax.set_axis_off()
     rate = scene.fps * scene.speed
     skip, images = int(np.ceil(rate / 25)), []
@@ -254,5 +263,5 @@ def animate(
     calibrated = all(
         part.provenance.coverage for n, part in named.items() if part and str(n) in sure
     )
-    about = motion.skeleton, motion.fps, title, motion.unit
+    about = motion.skeleton, motion.fps, valid_text(title), motion.unit
     return Animation(_Scene(known, ahead, len(motion), *about, ringed, radii, calibrated))

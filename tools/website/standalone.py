@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[2]
 BRANCH = "notebooks"  # where the Pages workflow puts them, since Colab reads only repositories
 INSTALL = """# Install hmp_nb if it is missing.
 # A torch that is already here fits this machine, so it is kept.
+import contextlib
 import importlib.metadata
 import importlib.util
 import subprocess
@@ -23,8 +24,9 @@ if not all(map(importlib.util.find_spec, {modules})):
     if not REPOSITORY:
         raise RuntimeError("hmp_nb is not installed; set REPOSITORY above to its git address.")
     wanted = [f"hmp_nb[{extras}] @ git+{{REPOSITORY}}"]
-    if importlib.util.find_spec("torch"):
-        wanted.append(f"torch=={{importlib.metadata.version('torch')}}")
+    for kept in ("torch", "protobuf"):  # the notebook service's own programs rely on these
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+            wanted.append(f"{{kept}}=={{importlib.metadata.version(kept)}}")
     command = [sys.executable, "-m", "pip", "install", "--quiet", *wanted]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
