@@ -44,7 +44,7 @@ def check_forecast_on_its_rig(source, out):
     assert turns(np.concatenate([before[-1:], rotations])).max() < 1.5 * fastest
     angles = np.concatenate([theirs.data["rotations"][-1:], ours.data["rotations"]])
     assert np.abs(np.diff(angles, axis=0)).max() < 45
-    kept = {limbs[role] for role in (4, 5, 10, 11)}  # the hands and feet, and all below them
+    kept = {limbs[role] for role in (4, 5)}  # the hands, and all below them
     for joint, parent in enumerate(ours.data["parents"]):
         kept |= {joint} if parent in kept else set()
     assert np.allclose(angles[:, sorted(kept)], angles[0, sorted(kept)], atol=1e-5)

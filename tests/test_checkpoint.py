@@ -1,5 +1,7 @@
 import errno
 import os
+import subprocess
+import sys
 from dataclasses import asdict, dataclass
 from types import MappingProxyType
 
@@ -11,6 +13,7 @@ from conftest import refusal
 import hmp_nb as hmp
 from hmp_nb.learn import checkpoint
 from hmp_nb.learn.forecaster import ARCHITECTURES, Forecaster, Size, register
+from hmp_nb.models.registry import WEIGHTS
 
 SKELETON = hmp.Skeleton(["Hüfte", "<knee>"], [-1, 0])
 
@@ -49,10 +52,10 @@ def test_a_damaged_file_is_refused(path, damage):
     assert f"{path} is damaged" in refusal(hmp.load_model, path)
 
 
-def test_other_peoples_files_are_refused(path, model):
+def test_other_peoples_files_are_refused(path):
     safetensors.torch.save_file({"weight": torch.ones(2)}, path)
     assert "no hmp_nb header" in refusal(hmp.load_model, path)
-    torch.save(model.state_dict(), path)
+    path.write_text("weights")
     assert "not a safetensors file" in refusal(hmp.load_model, path)
 
 
@@ -104,3 +107,14 @@ def test_a_users_model_must_be_registered_to_be_saved_and_loaded(tmp_path):
     finally:
         del ARCHITECTURES["mine"]
     assert "unknown model 'mine'" in refusal(hmp.load_model, path)
+
+
+@pytest.mark.parametrize("zipped", [True, False])
+def test_a_pytorch_checkpoint_is_named_as_one(tmp_path, zipped):
+    torch.save({}, tmp_path / "a.pth.tar", _use_new_zipfile_serialization=zipped)
+    assert "PyTorch checkpoint" in refusal(hmp.load_model, tmp_path / "a.pth.tar")
+
+
+def test_a_new_process_reads_a_built_in_model_without_the_registry():
+    program = "import sys; from hmp_nb.learn.checkpoint import read_model; read_model(sys.argv[1])"
+    subprocess.run([sys.executable, "-c", program, WEIGHTS / "general-2.safetensors"], check=True)

@@ -8,6 +8,7 @@ from conftest import one_sentence
 
 import hmp_nb as hmp
 from hmp_nb.data import catalog
+from hmp_nb.learn.forecaster import ARCHITECTURES
 
 
 def test_help_does_not_import_torch():
@@ -96,3 +97,10 @@ def test_a_mistake_is_one_sentence(cli, generated, tmp_path, monkeypatch, comman
     assert status in (1, 2) and not out and cause in err
     one_sentence(err.replace(" . ", " "))
     assert not (tmp_path / "run").exists()
+
+
+def test_a_model_with_no_small_size_is_listed(cli, monkeypatch):
+    base = ARCHITECTURES["trajgcn"]
+    tiny = type("Tiny", (base,), {"sizes": {"tiny": base.sizes["small"]}})
+    monkeypatch.setitem(ARCHITECTURES, "mine", tiny)
+    assert "mine" in hmp.list_models() and "mine" in cli("models")[1]

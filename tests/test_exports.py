@@ -83,7 +83,6 @@ def test_what_the_exporters_cannot_give_is_refused(read):
     points = np.ones((5, 2, 3))
     local = motive(points, ["A:Hip", "A:Ab"], 30).replace("Global", "Local")
     assert "export Global" in refusal(read, "a.csv", local)
-    assert "one person" in refusal(read, "a.csv", motive(points, ["A:Hip", "B:Hip"], 30))
     assert "Model Outputs" in refusal(read, "a.csv", "Devices\n1000\n1,0,9.81\n")
 
 

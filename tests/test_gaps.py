@@ -92,3 +92,12 @@ def test_zeros_are_gaps_in_a_body_that_is_centred_on_its_hips(points):
         assert np.abs(hmp.read_motion(zeroed, fps=15, layout=COCO).positions - centred).max() < 6
     zeroed[:, EAR] = 0
     assert "left_ear" not in read(zeroed, "Left out left_ear|Filled").skeleton.names
+
+
+def test_a_conversion_keeps_every_frame_and_the_warning_counts_the_holes(cli, points, tmp_path):
+    holed = without(without(points, slice(100, 116), ANKLE), slice(12))
+    read(holed[12:], "Dropped the last 20 .* of which 16 lack left_ankle")
+    (tmp_path / "a.csv").write_text(wide(holed, COCO, 30))
+    assert cli("view", tmp_path / "a.csv", "--out", tmp_path / "a.npz")[0] == 0
+    with np.load(tmp_path / "a.npz") as written:
+        assert np.allclose(written["positions"], holed, atol=1e-5, equal_nan=True)

@@ -295,7 +295,7 @@ def test_a_file_past_a_limit_is_refused(read, monkeypatch):
     start = "HIERARCHY\nROOT a\n{\nOFFSET 0 0 0\nCHANNELS 1 Xposition\n"
     assert "100 levels" in refusal(read, "a.bvh", start + joint * 5000 + "}\n" * 5001 + end)
     assert "1,000 joints" in refusal(read, "a.bvh", start + (joint + "}\n") * 5000 + "}\n" + end)
-    assert "positions" in refusal(read, "a.csv", changed(CSV, 41, lambda t: "1e9" + t[6:]))
+    assert "Line 41" in refusal(read, "a.csv", changed(CSV, 41, lambda t: "1e9" + t[6:]))
     np.savez_compressed(read.folder / "d.npz", positions=np.zeros((9999, 3, 3)))
     monkeypatch.setitem(LIMITS, "bytes", 2000)
     assert "2,000 bytes" in refusal(hmp.read_motion, read.folder / "d.npz")

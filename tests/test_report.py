@@ -58,3 +58,10 @@ def test_scoring_is_in_eval_mode_and_leaves_the_mode_alone(gliding):
     first, second = hmp.evaluate(model, gliding), hmp.evaluate(model, gliding)
     assert first.actions == second.actions and model.training
     assert "not been trained" in str(first)
+
+
+def test_a_note_names_its_row_and_a_missing_score_has_its_reason(generated):
+    models = [hmp.create_model("zero-velocity", generated.skeleton, horizon=h) for h in (25, 10)]
+    notes = compare([hmp.evaluate(model, generated) for model in models]).notes
+    about_one = [note for note in notes if note.startswith("zero-velocity (row 2): ")]
+    assert len(about_one) == 2 and "forecasts only 10" in about_one[1]

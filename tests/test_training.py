@@ -153,3 +153,23 @@ def test_data_of_another_kind_is_refused(data):
     model.fps, model.unit = 25.0, "mm"
     assert "25 Hz" in refusal(hmp.evaluate, model, data)
     assert "load_dataset" in refusal(hmp.evaluate, model, "cmu")
+
+
+def test_clips_that_are_too_short_are_skipped_with_a_note(generated):
+    first, second = generated.clips("train")[:2]
+    clips = [first, replace(second, motion=second.motion[:20])]
+    model = hmp.create_model("linear", generated.skeleton)
+    with pytest.warns(match="Skipped 1 of the 2 train clips"):
+        hmp.fit(model, generated.only("train", clips), progress=False)
+    assert "Skipped 1 of the 2" in " ".join(
+        hmp.evaluate(model, generated.only("test", clips)).notes
+    )
+
+
+@pytest.mark.parametrize(("minutes", "saves"), [(1e-9, 21), (60, 11)])
+def test_saves_can_be_spaced_by_time(generated, tmp_path, monkeypatch, minutes, saves):
+    steps, model = [], hmp.create_model("trajgcn", generated.skeleton, width=8, blocks=1)
+    monkeypatch.setattr(training, "write_state", lambda _, state: steps.append(state.step))
+    data = generated.only("train", generated.clips("train")[:1])
+    hmp.fit(model, data, 20, out=tmp_path, save_minutes=minutes, progress=False)
+    assert len(steps) == saves

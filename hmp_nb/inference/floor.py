@@ -12,6 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from .analysis import Body, in_gaps
 from ..motion.geometry import length_of, normalized, rotation_between
 from ..motion.roles import HIPS, LIMBS
 from ..motion.skeleton import Array, Motion, Skeleton, lineage
@@ -19,7 +20,8 @@ from ..motion.skeleton import Array, Motion, Skeleton, lineage
 # %% ../../nbs/internals/inference/floor.ipynb #f9816acd
 _SECONDS = 2.0
 _CONTACT_SECONDS = 0.08
-_NEAR = 0.02  # in body sizes: a foot this close to the floor is on it
+_NEAR = 0.04  # in body sizes: a foot this close to the floor is on it
+_GIVE = 0.003  # in body sizes; to lift a straight leg by a hair, its knee must move far
 _PINNED = 1e-3  # in body sizes: hips that move less are pinned
 
 
@@ -49,17 +51,22 @@ def _legs(skeleton: Skeleton, roles: tuple[int, ...]) -> list[_Leg]:
     return legs
 
 
-def floor_under(motion: Motion, roles: tuple[int, ...], up: Array, size: float) -> float | None:
+def floor_under(motion: Motion, body: Body, up: Array) -> float | None:
     """The floor's height along the unit vector `up`, if the end of the motion shows one."""
+    roles, size = body.roles, body.size or 0
     if not (feet := [joint for leg in _legs(motion.skeleton, roles) for joint in leg.foot]):
         return None
-    poses = motion.positions[-round(_SECONDS * motion.fps) - 1 :]
+    recent = slice(-round(_SECONDS * motion.fps) - 1, None)
+    after_gaps = in_gaps(motion.provenance.unseen, body, recent).max(initial=-1) + 1
+    poses = motion.positions[recent][after_gaps:]
     lowest = (poses[:, feet] @ up).min(axis=1)
     down = np.flatnonzero(lowest < lowest.min() + _NEAR * size)
-    pinned = np.ptp(poses[:, [roles[hip] for hip in HIPS]].mean(axis=1) @ up) < _PINNED * size
+    pinned = (
+        np.ptp(poses[:, [roles[hip] for hip in HIPS]].mean(axis=1), axis=0).max() < _PINNED * size
+    )
     if len(down) <= _CONTACT_SECONDS * motion.fps or down[0] > len(poses) / 2:
         return None
-    return None if pinned and np.ptp(lowest) > _NEAR * size else float(lowest.min())
+    return None if pinned and np.ptp(lowest) > _NEAR * size else float(lowest.min() - _GIVE * size)
 
 # %% ../../nbs/internals/inference/floor.ipynb #7d7747bd
 _FLEXES = np.radians(np.arange(0, 46, 1.5))  # how far the toes may be raised

@@ -59,6 +59,14 @@ _ENOUGH = 0.3  # the share of the poses that must be stretched
 _TRAVEL = 0.2  # the spread of the hips, in body sizes, from which their path counts
 _JUMPING = 0.8  # a path that is steeper than this sine does not run along the floor
 _SLACK = 0.02  # in body sizes
+_UPRIGHT, _SELDOM = 0.99, 0.1  # the cosine of 8 degrees; and a share of the stretched poses
+_GROUNDED = 0.4  # in at least this share of the poses, a foot is taken to be on the floor
+
+
+def _unevenness(ankles: Array, up: Array) -> float:
+    """How much the height of the lower foot differs, over the poses in which it is lowest."""
+    lower = (ankles @ up).min(axis=1)
+    return float(np.quantile(lower, _GROUNDED) - lower.min())
 
 
 def true_up_direction(body: Array, size: float) -> Array | None:
@@ -69,6 +77,8 @@ def true_up_direction(body: Array, size: float) -> Array | None:
     stretched = straight & (np.linalg.norm(rise, axis=-1) > _STRETCHED * size)
     if not size or stretched.mean() < _ENOUGH:
         return None
+    if (normalized(rise[stretched])[:, 1] > _UPRIGHT).mean() > _SELDOM:
+        return None
     up, hips = np.median(rise[stretched], axis=0), body[stretched][:, HIPS].mean(axis=1)
     hips = hips - hips.mean(axis=0)
     _, spreads, directions = np.linalg.svd(hips, full_matrices=False)
@@ -77,7 +87,10 @@ def true_up_direction(body: Array, size: float) -> Array | None:
         up = up - (up @ path) * path
     up = up / (np.linalg.norm(up) or 1)
     tilted = _TILTS[0] < np.degrees(np.arccos(up[1].clip(-1, 1))) < _TILTS[1]
-    return up if tilted and (hips @ up).std() < hips[:, 1].std() + _SLACK * size else None
+    if not tilted or (hips @ up).std() >= hips[:, 1].std() + _SLACK * size:
+        return None
+    levelled, as_it_is = (_unevenness(body[:, ANKLES], way) for way in (up, np.eye(3)[1]))
+    return up if levelled <= as_it_is + _SLACK * size else None
 
 # %% ../../nbs/internals/inference/orientation.ipynb #f0c118f9
 _FLAT = 0.03  # in body sizes: how far from 0 the hips' depth may be

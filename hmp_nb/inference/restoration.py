@@ -62,12 +62,11 @@ def _with_seen_lengths(
     return with_bone_lengths(future, seen, lengths, skeleton, body.roles, radius)
 
 
-def _on_the_floor(
-    future: Array, prepared: Prepared, motion: Motion, roles: tuple[int, ...], size: float
-) -> Array:
+def _above_its_floor(future: Array, prepared: Prepared, motion: Motion, body: Body) -> Array:
     up = prepared.transform.axes[:, 1]
-    floor = floor_under(motion, roles, up, size)
-    return future if floor is None else above_the_floor(future, motion.skeleton, roles, up, floor)
+    if (floor := floor_under(motion, body, up)) is None:
+        return future
+    return above_the_floor(future, motion.skeleton, body.roles, up, floor)
 
 
 def _seat_riders(
@@ -98,7 +97,7 @@ def restore(
     if prepared.spec.world_space:
         future = _with_seen_lengths(future, radius, prepared, motion.skeleton, body)
         if body.size:
-            future = _on_the_floor(future, prepared, motion, body.roles, body.size)
+            future = _above_its_floor(future, prepared, motion, body)
             _seat_riders(future, radius, prepared.seen, motion.skeleton, body.roles, body.size)
     seconds = len(motion) / motion.fps
     provenance = motion.provenance.of_forecast(prepared.transform.joints, seconds, coverage)

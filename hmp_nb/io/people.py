@@ -44,6 +44,7 @@ def choose_person(seen: Mapping[str, float], person: Person, source: object) -> 
 # %% ../../nbs/internals/io/people.ipynb #b213fd0e
 _BREAK = re.compile(r"[-_.:/| ]+|(?<=\d)(?=[A-Za-z])")
 _LIMB = re.compile("shoulder|elbow|wrist|hip|knee|ankle|arm|hand|leg|thigh|shin|shank|foot")
+_PART_OF_ONE = re.compile("hand|finger|left|right|^[lr]$", re.I)  # no label of a person
 _LIMB_KINDS = 3  # a body has at least so many kinds of limb joint on each side
 _NUMBERED_BODY = 12  # or so many joints that have only numbers
 _SHARED = 0.8  # of the joints, which two people must have in common
@@ -70,7 +71,7 @@ def _is_a_body(names: Sequence[str]) -> bool:
 
 def _is_a_numbered_body(label: str, names: Sequence[str]) -> bool:
     numbered = all(re.fullmatch(r"[A-Za-z_]*\d+", name) for name in names)
-    return numbered and len(names) >= _NUMBERED_BODY and not re.search("hand|finger", label, re.I)
+    return numbered and len(names) >= _NUMBERED_BODY and not _PART_OF_ONE.search(label)
 
 
 def _people_in(names: Sequence[str]) -> dict[str, dict[str, int]]:

@@ -52,6 +52,11 @@ def numbers_of(found: Recording) -> list[int] | None:
     return [int(part[2]) for part in parts if part]
 
 
+def has_holes(numbers: Sequence[int]) -> bool:
+    """Whether the numbers skip some."""
+    return max(numbers) - min(numbers) >= len(numbers)
+
+
 def _in_order(numbers: Sequence[int], layout: Sequence[str]) -> list[str] | None:
     if len(numbers) != len(layout):
         return None
@@ -69,13 +74,13 @@ def guessed_names(
     found: Recording, numbers: Sequence[int], poses: Array, source: object
 ) -> list[str]:
     """The names of the one layout under which the numbered `poses` are a body, or the file's."""
-    sparse = max(numbers) - min(numbers) >= len(numbers)
-    for naming in [by_place, _in_order] if sparse else [_in_order]:
+    for naming in [by_place, _in_order] if has_holes(numbers) else [_in_order]:
         named = {layout: naming(numbers, joints) for layout, joints in LAYOUTS.items()}
         fitting = {k: names for k, names in named.items() if names and makes_a_body(names, poses)}
-        if len({tuple(names) for names in fitting.values()}) == 1:
-            layout, names = next(iter(fitting.items()))
-            warnings.warn(f"{source} names no joints, and was read as {layout}.", stacklevel=2)
-            return names
+        # Of layouts that fit, the shortest has the fewest points that were never seen.
+        shortest = [k for k in fitting if len(LAYOUTS[k]) == min(len(LAYOUTS[k]) for k in fitting)]
+        if len(shortest) == 1:
+            warnings.warn(f"{source} names no joints, and was read as {shortest[0]}.", stacklevel=2)
+            return fitting[shortest[0]]
     bare = not found.names or all(name.isdecimal() for name in found.names)
     return [f"joint{n}" for n in range(len(numbers))] if bare else list(found.names or ())

@@ -24,7 +24,7 @@ from .bvh import read_bvh
 from .gaps import bridged, ever_seen, kept_frames, mend_gaps
 from .limits import within
 from .people import Person, one_person
-from .points import by_place, guessed_names, numbers_of, only_joints
+from .points import by_place, guessed_names, has_holes, numbers_of, only_joints
 from .recording import Recording, mark_gaps, refuse_long_gaps, some_of
 from .tables import read_table, read_trc
 from ..motion.joint_names import CONVENTIONS
@@ -116,7 +116,7 @@ def _named(
 ) -> tuple[Recording, list[str]]:
     """One person's joints, and the names to know them by."""
     given = None if layout is None else layout_names(layout)
-    if given is None or len(given) != found.positions.shape[1]:
+    if given is None or len(given) != found.positions.shape[1] or person is not None:
         found = one_person(only_joints(found, source), None if found.person else person, source)
     if found.parents is None:
         mark_gaps(found.positions)
@@ -125,10 +125,15 @@ def _named(
         return found, guessed_names(found, numbers, _sample(found.positions), source)
     if given is None:
         return found, list(found.names or ())
+    if (
+        isinstance(layout, str)
+        and numbers
+        and has_holes(numbers)
+        and (names := by_place(numbers, given))
+    ):
+        return found, names
     if len(given) == count:
         return found, given
-    if numbers and max(numbers) >= count and (names := by_place(numbers, given)):
-        return found, names
     raise InputError(
         f"The layout has {len(given)} joints and {source} has {count}; "
         "give the layout that it was written in."

@@ -16,7 +16,14 @@ from itertools import accumulate
 import numpy as np
 
 from ..core.errors import InputError, lookup
-from .joint_names import in_english, is_marker, is_unchecked, spelt_out, words_in
+from hmp_nb.motion.joint_names import (
+    CONVENTIONS,
+    in_english,
+    is_marker,
+    is_unchecked,
+    spelt_out,
+    words_in,
+)
 from .skeleton import Array, Motion, Skeleton
 
 # %% ../../nbs/internals/motion/roles.ipynb #117910e0
@@ -60,13 +67,21 @@ def _without_shared_start(names: list[list[str]]) -> list[list[str]]:
     return names
 
 
+def _without_shared_end(names: list[list[str]]) -> list[list[str]]:
+    """Without a last word such as "joint", if most names have it: in one alone it has a meaning."""
+    ends = [len(words) > 1 and words[-1] in CONVENTIONS["idle_endings"] for words in names]
+    if 2 * sum(ends) <= len(names):
+        return names
+    return [words[:-1] if idle else words for words, idle in zip(names, ends, strict=True)]
+
+
 @lru_cache(maxsize=32)
 def _labels(names: tuple[str, ...]) -> list[tuple[str, str]]:
     split = []
     for name in names:
         *space, bare = re.split(r"[:|]", in_english(name))
         split.append(words_in(bare) or [word.lower() for word in space])
-    split = _without_shared_start(split)
+    split = _without_shared_end(_without_shared_start(split))
     known = {"".join(words) for words in split}
     sided = [_side(words, known) for words in split]
     return [(side, spelt_out(words)) for side, words in sided]

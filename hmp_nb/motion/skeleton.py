@@ -149,7 +149,8 @@ def _as_positions(values: Any, joints: int) -> Array:
     if not np.isfinite(positions).all():
         frame, joint, _ = np.argwhere(~np.isfinite(positions))[0]
         raise InputError(
-            f"Joint {joint} has no finite position in frame {frame}; fill the gap, or let hmp.read_motion do it."
+            f"Joint {joint} has no finite position in frame {frame}; "
+            "fill the gap, or let hmp.read_motion do it."
         )
     return positions
 
