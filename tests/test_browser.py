@@ -16,8 +16,7 @@ from website.standalone import offer, standalone
 import hmp_nb as hmp
 from hmp_nb.teaching.explorers import explore_graphs, explore_motions
 
-pytestmark = pytest.mark.slow
-pytestmark = pytest.mark.xdist_group("browser")  # one worker builds the site, once
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]  # one worker builds the site
 
 PAGES = re.findall(r" nbs/([\w/]+)\.ipynb", (ROOT / "_quarto.yml").read_text())
 PICTURE = "document.querySelector('canvas').toDataURL()"

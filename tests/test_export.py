@@ -85,3 +85,8 @@ def test_a_wrong_name_and_a_missing_package_are_named(generated, tmp_path, monke
     assert ".onnx" in refusal(export.export_onnx, model, tmp_path / "model.safetensors")
     monkeypatch.setattr(export, "find_spec", lambda name: name != "onnxscript")
     assert "pip install onnxscript`" in refusal(export.export_onnx, model, tmp_path / "x.onnx")
+
+
+def test_an_old_torch_is_named_as_the_cause(monkeypatch, tmp_path):
+    monkeypatch.setattr(torch, "__version__", torch.torch_version.TorchVersion("2.9.1"))
+    assert "torch 2.10" in refusal(export_onnx, hmp.load_model("trajgcn-cmu"), tmp_path / "a.onnx")

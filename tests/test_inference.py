@@ -52,6 +52,7 @@ def test_a_model_states_that_it_takes_any_rig_whatever_its_unit_is_called(stroll
     assert not again.input_spec.standard_body
 
 
+@pytest.mark.filterwarnings("ignore:.*sudden jump")
 def test_a_score_is_that_of_forecasts_from_the_past_alone(general):
     # The camera is tilted, which shows only once the person has risen from a crouch.
     walk = resampled(generate_stroll(4), 25)

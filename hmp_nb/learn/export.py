@@ -61,6 +61,9 @@ def _traced(model: Forecaster) -> Any:
     return program.model_proto
 
 # %% ../../nbs/internals/learn/export.ipynb #73c6edad
+_OLDEST_TORCH = "2.10"
+
+
 def _check(model: Forecaster, content: bytes) -> None:
     import onnxruntime
 
@@ -87,6 +90,11 @@ def export_onnx(model: Forecaster, path: StrPath) -> Path:
         raise InputError(f"{path} is not an ONNX file's name; end it with .onnx.")
     if missing := [name for name in ("onnx", "onnxscript", "onnxruntime") if not find_spec(name)]:
         raise InputError(f"Exporting needs more packages; run `pip install {' '.join(missing)}`.")
+    if torch.__version__ < _OLDEST_TORCH:  # torch compares its versions as versions
+        raise InputError(
+            f"Exporting needs torch {_OLDEST_TORCH} or later, and this is {torch.__version__}; "
+            "upgrade torch, or export the saved model on another computer."
+        )
     model = deepcopy(model).cpu().eval()
     proto = _traced(model)
     graph = proto.graph
