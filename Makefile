@@ -11,7 +11,7 @@ override HMP_DATA := $(shell $(PYTHON) -c 'import os, sys; print(os.path.abspath
 export HMP_DATA
 endif
 
-.PHONY: help setup demo lab export lint check test installs outputs docs bench results general picture
+.PHONY: help setup demo lab export lint check test installs outputs docs preview bench results general picture
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 16
@@ -32,6 +32,7 @@ lab: $(READY) ## Open the lessons in JupyterLab
 
 export: $(READY) ## Format and clean the notebooks, and write hmp_nb/ from them
 	$(BIN)/ruff format --quiet
+	$(BIN)/python tools/fold_cells.py
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
 
@@ -67,5 +68,8 @@ general: $(READY) ## Retrain the shipped `general-2`, and score it on the BVH fi
 picture: $(READY) ## Draw the README's picture
 	$(BIN)/python tools/picture.py
 
-docs: $(READY) ## Build the site in _docs
+docs: $(READY) ## Build the site in _docs, with Quarto
 	$(BIN)/python tools/build_site.py
+
+preview: $(READY) ## Serve the site, and rebuild each page that is saved
+	$(BIN)/python tools/build_site.py preview

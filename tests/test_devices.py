@@ -206,7 +206,7 @@ def test_processes_on_apple_silicon_join_on_the_cpu(monkeypatch):
 
     monkeypatch.setenv("WORLD_SIZE", "2")
     monkeypatch.setattr(processes, "choose_device", lambda _: torch.device("mps"))
-    monkeypatch.setattr(processes, "Accelerator", accelerator)
+    monkeypatch.setattr("accelerate.Accelerator", accelerator)
     assert processes.Team().device.type == "cpu" and asked["cpu"]
 
 

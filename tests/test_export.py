@@ -89,4 +89,6 @@ def test_a_wrong_name_and_a_missing_package_are_named(generated, tmp_path, monke
 
 def test_an_old_torch_is_named_as_the_cause(monkeypatch, tmp_path):
     monkeypatch.setattr(torch, "__version__", torch.torch_version.TorchVersion("2.9.1"))
-    assert "torch 2.10" in refusal(export_onnx, hmp.load_model("trajgcn-cmu"), tmp_path / "a.onnx")
+    assert "torch 2.10" in refusal(
+        export.export_onnx, hmp.load_model("trajgcn-cmu"), tmp_path / "a.onnx"
+    )

@@ -8,11 +8,11 @@ import sys
 import pretend_device
 import pytest
 from conftest import GUIDES, LESSONS, NOTEBOOKS, ROOT, in_a_new_process
-from website.standalone import standalone
 
 import hmp_nb as hmp
 from hmp_nb.data.catalog import data_folder
 from hmp_nb.teaching.reference import reference_entry
+from hmp_nb.teaching.standalone import standalone
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +24,7 @@ def python_of(path):
         text = "".join(cell["source"])
         if cell["cell_type"] == "code":
             yield text
-        elif re.search('title="Answer"|<summary>Answer', text):
+        elif "<summary>Answer" in text:
             yield from re.findall(r"```python\n(.*?)```", text, re.DOTALL)
 
 

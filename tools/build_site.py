@@ -1,6 +1,7 @@
-"""Build the site from the notebooks' stored outputs, with no network and no Quarto.
+"""Build the site in _docs with nbdev-docs, and the Quarto at hand or one that this installs.
 
-    python tools/build_site.py [OUT]
+    python tools/build_site.py            build it
+    python tools/build_site.py preview    serve it, and rebuild each page that is saved
 
 HMP_REPOSITORY replaces the repository's address in pyproject.toml. With HMP_SITE_URL, the links in
 the stand-alone notebooks lead to the published site.
@@ -8,46 +9,54 @@ the stand-alone notebooks lead to the published site.
 
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from website.formulas import add_font, with_mathml
-from website.search import improve_search
-from website.stage import ROOT, stage
-from website.standalone import offer, repository, standalone
+from hmp_nb.core.files import write_file
+from hmp_nb.teaching.standalone import OFFERED, repository, standalone
+
+ROOT, PROGRAMS = Path(__file__).parents[1], Path(sys.executable).parent
+SITE = ROOT / "_docs"
+QUARTO = "quarto=1.9"
 
 
-def add_notebooks(site: Path) -> None:
-    """Write each lesson and guide as a stand-alone notebook, and offer it under its title."""
-    address, site_url = repository(), os.environ.get("HMP_SITE_URL", "")
-    (site / "notebooks").mkdir()
-    for path in [*ROOT.glob("nbs/course/*.ipynb"), *ROOT.glob("nbs/guides/*.ipynb")]:
-        notebook = json.dumps(standalone(path, address, site_url), indent=1)
-        (site / "notebooks" / path.name).write_text(notebook, encoding="utf-8")
-        page = site / path.parent.name / f"{path.stem}.html"
-        before, main, after = page.read_text(encoding="utf-8").partition("<main")
-        after = after.replace("</header>", f"</header>{offer(path.name, address)}", 1)
-        page.write_text(before + main + after, encoding="utf-8")
+def install_quarto() -> None:
+    """Put conda-forge's Quarto inside the environment, with a command beside nbdev's."""
+    conda = next(filter(None, map(shutil.which, ["micromamba", "mamba", "conda"])), None)
+    if conda is None:
+        sys.exit("The site needs Quarto; install it from https://quarto.org/docs/get-started/.")
+    home = PROGRAMS.parent / "quarto"
+    only_conda_forge = ["--override-channels", "-c", "conda-forge"]
+    subprocess.run([conda, "create", "-qy", "-p", home, *only_conda_forge, QUARTO], check=True)
+    command = shlex.join([conda, "run", "-p", str(home), str(home / "bin" / "quarto")])
+    write_file(PROGRAMS / "quarto", f'#!/bin/sh\nexec {command} "$@"\n').chmod(0o755)
 
 
-def build(out: Path) -> None:
-    """Stage, check, render, and move the finished site to `out`."""
-    staged, smalldocs = stage(), Path(sys.executable).parent / "smalldocs"
-    for command in ("check", "render"):
-        subprocess.run([smalldocs, command, staged], check=True)
-    site = staged / "_docs"
-    for path in site.rglob("*.html"):
-        path.write_text(with_mathml(path.read_text(encoding="utf-8")), encoding="utf-8")
-    add_font(site)
-    improve_search(site)
-    add_notebooks(site)
-    if out == ROOT / "_docs":
-        shutil.rmtree(out, ignore_errors=True)
-    shutil.copytree(site, out)
-    print(f"The site is in {out}; open index.html.")
+def add_what_nbdev_does_not() -> None:
+    """The search's index for pages that are opened from the disk, and the notebooks for Colab."""
+    entries = (SITE / "search.json").read_text(encoding="utf-8")
+    write_file(SITE / "search.js", f"window.searchEntries = {entries};")
+    for path in (path for folder in OFFERED for path in ROOT.glob(f"nbs/{folder}/*.ipynb")):
+        notebook = standalone(path, repository(), os.environ.get("HMP_SITE_URL", ""))
+        write_file(SITE / "notebooks" / path.name, json.dumps(notebook, indent=1))
+
+
+def main() -> None:
+    os.chdir(ROOT)
+    os.environ["PATH"] += os.pathsep + str(PROGRAMS)
+    if shutil.which("quarto") is None:
+        install_quarto()
+    # nbdev's cache does not notice a change in the package.
+    shutil.rmtree(ROOT / "_proc", ignore_errors=True)
+    if sys.argv[1:] == ["preview"]:
+        sys.exit(subprocess.run([PROGRAMS / "nbdev-preview"]).returncode)
+    subprocess.run([PROGRAMS / "nbdev-docs"], check=True)
+    add_what_nbdev_does_not()
+    print(f"The site is in {SITE}; open index.html.")
 
 
 if __name__ == "__main__":
-    build(Path(sys.argv[1]) if sys.argv[1:] else ROOT / "_docs")
+    main()

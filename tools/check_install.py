@@ -16,7 +16,7 @@ import venv
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from website.standalone import standalone
+from hmp_nb.teaching.standalone import standalone
 
 ROOT = Path(__file__).parents[1]
 SOURCES = ["hmp_nb", "pyproject.toml", "README.md", "LICENSE", ".gitignore"]

@@ -22,6 +22,7 @@ jobs:
           cache: pip
       - id: pages
         uses: actions/configure-pages@v6
+      - uses: quarto-dev/quarto-actions/setup@v2
       - run: make setup
       - name: Fetch CMU, so that the front page plays a real recording
         run: .venv/bin/hmp data download cmu
@@ -34,7 +35,7 @@ jobs:
         env:
           GIT_INDEX_FILE: ${{ runner.temp }}/index
         run: |
-          git --work-tree=_docs/notebooks add --all
+          git --work-tree=_docs/notebooks add '*.ipynb'
           who=(-c user.name=github-actions -c user.email=github-actions@users.noreply.github.com)
           commit=$(git "${who[@]}" commit-tree "$(git write-tree)" -m "Stand-alone notebooks")
           git push --force origin "$commit:refs/heads/notebooks"

@@ -16,6 +16,7 @@ from .arguments import frames_until, read_recording
 from .outputs import write_output
 from hmp_nb.inference.explanation import (
     describe,
+    how_far_off,
     how_far_to_believe,
     warn_of_a_glitch,
     warn_of_doubts,
@@ -24,14 +25,11 @@ from ..inference.forecasting import forecast_in_steps, model_for
 from ..io.writing import WRITERS
 from ..motion.skeleton import Motion
 from ..motion.timing import without_rest_pose
-from ..viz.player import Animation
 
 # %% ../../nbs/internals/cli/predict.ipynb #2aa592ff
-def _page(whole: Motion, now: int, future: Motion, up: str, title: str) -> Animation:
-    """The last second before frame `now`, and then the forecast beside whatever was recorded."""
-    history = without_rest_pose(whole[:now])[-math.ceil(whole.fps) :]
-    truth = whole[now : now + len(future)] if now < len(whole) else None
-    return hmp.animate(replace(history, up=up), future, truth, title=title)
+def _history(whole: Motion, now: int, up: str) -> Motion:
+    """The last second before frame `now`."""
+    return replace(without_rest_pose(whole[:now])[-math.ceil(whole.fps) :], up=up)
 
 
 def predict(args: Namespace) -> None:
@@ -45,13 +43,18 @@ def predict(args: Namespace) -> None:
     warn_of_a_glitch(outcome.past, body)
     print(whole, describe(outcome.past, body, model), sep="\n")
 
+    truth = whole[now : now + len(future)] if now < len(whole) else None
+    verdicts = [how_far_to_believe(future, body), how_far_off(future, truth, body) if truth else ""]
+    notes = [verdict for verdict in verdicts if verdict]
+
     if Path(args.out).suffix.lower() in WRITERS:
         path = write_output(future, args.out, getattr(args, "overwrite", False))
     else:
         title = f"{Path(args.file).name}, forecast by {Path(args.model).name}"
-        path = _page(whole, now, future, body.up, title).save(args.out)
-    if verdict := how_far_to_believe(future, body):
-        print(verdict)
+        page = hmp.animate(_history(whole, now, body.up), future, truth, title=title, notes=notes)
+        path = page.save(args.out)
+    for note in notes:
+        print(note)
     print(
         f"Wrote {path}: {len(future)} frames ({len(future) / whole.fps:.2f} s) "
         f"that follow {whole.provenance.start + (now - 1) / whole.fps:.2f} s."

@@ -23,6 +23,7 @@ from urllib3.util import Retry
 
 from ..core.errors import InputError
 from ..core.files import StrPath, write_file
+from ..core.progress import bar_stream
 from .catalog import data_folder, find_data
 from .cmu import benchmark_files, cmu_files
 from .cmu_full import cmu_full_trials
@@ -87,7 +88,9 @@ def download_files(url: str, checksums: Mapping[str, str], folder: Path) -> int:
     """Fetch the files that are missing from `folder` or differ, and count them."""
     fetched = 0
     with requests.Session() as session:  # one connection for all the files
-        for name, blob_id in tqdm(checksums.items(), "downloading", unit="file", leave=False):
+        for name, blob_id in tqdm(
+            checksums.items(), "downloading", file=bar_stream(), unit="file", leave=False
+        ):
             path = folder / name
             if path.is_file() and _blob_id(path.read_bytes()) == blob_id:
                 continue

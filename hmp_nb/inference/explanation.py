@@ -8,12 +8,14 @@ __all__ = []
 # %% ../../nbs/internals/inference/explanation.ipynb #078d510c
 import warnings
 
-from .analysis import Body
+from .analysis import Body, in_gaps
 from .glitches import RECENT_SECONDS, find_glitch
 from .preparation import levels_the_tilt
 from ..learn.forecaster import Forecaster
-from ..motion.roles import BODY, HEAD, STANDARD_SIZE, doubt_about_up
+from ..motion.geometry import length_of
+from ..motion.roles import BODY, HEAD, STANDARD_SIZE, doubt_about_up, role_name
 from ..motion.skeleton import Motion
+from ..motion.units import MM_PER_UNIT, in_centimetres
 
 # %% ../../nbs/internals/inference/explanation.ipynb #10f3aed9
 def describe(motion: Motion, body: Body, model: Forecaster) -> str:
@@ -77,29 +79,59 @@ def warn_of_doubts(motion: Motion, body: Body, model: Forecaster) -> None:
         )
 
 # %% ../../nbs/internals/inference/explanation.ipynb #cd5ecc44
-_BELIEVABLE_MM = 150.0  # the mean radius of the limb joints, on a body of standard size
+_BELIEVABLE_CM = 20.0  # the widest radius of a limb joint, on an adult
+_TOLD_MS = 400  # an error is told for this time, and for the last one
+
+
+def _limbs(future: Motion, body: Body) -> dict[int, str]:
+    """The limb joints by name, without any hips that were only added for the forecast."""
+    named = {joint: role_name(role) for role, joint in enumerate(body.roles[:HEAD])}
+    return {joint: name for joint, name in named.items() if joint < len(future.skeleton)}
 
 
 def how_far_to_believe(future: Motion, body: Body) -> str:
-    """A sentence on what the forecast's radius says; empty if it has none."""
+    """A sentence on what the forecast's radius says of its worst limb joint; or nothing."""
     if future.radius is None:
         return ""
     if future.provenance.coverage is None:
         return "The model's radius is not calibrated, so it does not say how far to believe this."
     if not body.size:
         return ""
-    limbs = [joint for joint in body.roles[:HEAD] if joint < len(future.skeleton)]  # no pinned hips
-    millimetres = future.radius[:, limbs].mean(axis=1) * STANDARD_SIZE / body.size
-    frames, limit = int((millimetres <= _BELIEVABLE_MM).sum()), f"{_BELIEVABLE_MM / 10:.0f} cm"
-    meaning = "the radius that holds a limb joint nine times in ten"
+    limbs = _limbs(future, body)
+    radii = future.radius[:, list(limbs)] * STANDARD_SIZE / body.size / MM_PER_UNIT["cm"]
+    frames = int((radii.max(axis=1) <= _BELIEVABLE_CM).sum())
+    worst = list(limbs.values())[radii[min(frames, len(radii) - 1)].argmax()]
+    ms, holds = f"{1000 * frames / future.fps:.0f} ms", "holds it nine times in ten"
     if frames == len(future):
         return (
-            f"Worth believing for all its {1000 * frames / future.fps:.0f} ms: {meaning} "
-            f"ends at {millimetres[-1] / 10:.1f} cm on an adult."
+            f"Worth believing for all its {ms}: the least sure joint is the {worst}, and a radius "
+            f"of {radii[-1].max():.1f} cm on an adult {holds}."
         )
-    if not frames:
-        return f"Not worth believing even 1 frame ahead: {meaning} is over {limit} on an adult."
-    return (
-        f"Worth believing for about {1000 * frames / future.fps:.0f} ms: after that, {meaning} "
-        f"is over {limit} on an adult."
+    verdict = (
+        f"Worth believing for about {ms}" if frames else "Not worth believing even 1 frame ahead"
     )
+    return (
+        f"{verdict}: then the {worst} is the first joint to need a radius of over "
+        f"{_BELIEVABLE_CM:.0f} cm on an adult that {holds}."
+    )
+
+
+def how_far_off(future: Motion, truth: Motion, body: Body) -> str:
+    """Sentences on the forecast's distance from the `truth` that followed, as far as that goes."""
+    limbs = _limbs(future, body) or dict(enumerate(future.skeleton.names))
+    factor, unit = in_centimetres(future.unit, body.size) if body.size else (1, future.unit)
+    known = min([len(future), len(truth), *in_gaps(truth.provenance.unseen, body, slice(None))])
+    if not known:
+        return "The recording has a gap right after this, so the forecast cannot be checked."
+    errors = factor * length_of(future.positions[:known] - truth.positions[:known])[:, list(limbs)]
+    frames = sorted({min(max(1, round(_TOLD_MS * future.fps / 1000)), known), known})
+    short = unit.removesuffix(" on an adult")  # said once, at the end
+    means = [
+        f"{errors[n - 1].mean():.1f} {short} after {1000 * n / future.fps:.0f} ms" for n in frames
+    ]
+    told = (
+        f"Off by {' and '.join(means)}, as the mean over {len(limbs)} joints. "
+        f"The worst by then is the {list(limbs.values())[errors[-1].argmax()]}, "
+        f"at {errors[-1].max():.1f} {unit}."
+    )
+    return told if known == len(future) else f"{told} The recording shows no more than that."

@@ -9,7 +9,7 @@ __all__ = []
 import numpy as np
 
 from ..motion.geometry import length_of
-from ..motion.roles import BODY, HEAD, HIPS, LIMBS, SHOULDERS
+from ..motion.roles import BODY, HEAD, HIPS, LIMBS, SHOULDERS, role_name
 from ..motion.skeleton import Array
 
 # %% ../../nbs/internals/inference/glitches.ipynb #8d191315
@@ -55,6 +55,6 @@ def find_glitch(poses: Array, fps: float) -> tuple[str, int] | None:
             return "The whole body makes a sudden jump", -frame - 1
         stretched = np.abs(bones[frame] - bones[frame - 1]) > _STRETCH * usual_bones
         if (leaps := (miss > least) & (stretched | (miss > _LIMB_PUSH / fps**2))).any():
-            joint = BODY.names[int((miss * leaps).argmax())].replace("_", " ")
+            joint = role_name(int((miss * leaps).argmax()))
             return f"The {joint} makes a sudden jump", -frame - 1
     return None

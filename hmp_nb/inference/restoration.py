@@ -99,6 +99,6 @@ def restore(
         if body.size:
             future = _above_its_floor(future, prepared, motion, body)
             _seat_riders(future, radius, prepared.seen, motion.skeleton, body.roles, body.size)
-    seconds = len(motion) / motion.fps
-    provenance = motion.provenance.of_forecast(prepared.transform.joints, seconds, coverage)
+    provenance = motion.provenance.of_forecast(prepared.transform.joints, len(motion) / motion.fps)
+    provenance = replace(provenance, roles=body.roles, coverage=coverage)
     return replace(motion, positions=future, radius=radius, provenance=provenance)

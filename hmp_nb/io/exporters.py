@@ -89,7 +89,7 @@ def _nexus(lines: list[Line], separator: str | None, path: Path) -> Stated:
     # Angles, forces and moments have an X, Y and Z too, but not in a unit of length.
     lengths = {c: unit.lower() for c, unit in enumerate(units) if unit.lower() in MM_PER_UNIT}
     points = [name for c, name in enumerate(names) if name and c in lengths]
-    if all(map(is_derived, points)):
+    if all(map(is_derived, points)) and (points or "deg" in units):
         raise InputError(
             f"The Model Outputs of {path} are angles and the like, not positions of joints; "
             "export the joint centres too, such as LHJC or LFEP."

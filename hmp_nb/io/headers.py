@@ -66,8 +66,10 @@ def with_clocks(
     width: int, coordinates: list[int], names: list[str], others: Mapping[int, str], unit: str
 ) -> Columns:
     """The columns, with the frame number, time and person found by name among the `others`."""
+    # A plain name such as "timestamp" comes before one such as "timestamp_by_camera".
+    plain_first = sorted(others, key=lambda column: others[column].count("_") > 1)
     frame, time, person = (
-        next((column for column, name in others.items() if form.match(name)), None)
+        next((column for column in plain_first if form.match(others[column])), None)
         for form in (_FRAME, _TIME, _PERSON)
     )
     time_name = "" if time is None else others[time]

@@ -12,14 +12,16 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import torch
-from accelerate import Accelerator
 from torch import Tensor, distributed, nn
 
 from ..core.errors import InputError
 from .devices import Device, choose_device
+
+if TYPE_CHECKING:
+    from accelerate import Accelerator
 
 _Result = TypeVar("_Result")
 
@@ -46,8 +48,10 @@ class Team:
                 self.device = self.accelerator.device
 
     @cached_property
-    def accelerator(self) -> Accelerator:
+    def accelerator(self) -> "Accelerator":
         """Joins the processes. Making one fixes accelerate's settings for the whole program."""
+        from accelerate import Accelerator  # only now: in Jupyter, importing it prints a warning
+
         # accelerate joins processes on CPUs only when it is told to.
         cpu = self.size > 1 and self.device.type == "cpu"
         # Its mixed precision would round the positions too, so `sped_up` does that instead.

@@ -17,6 +17,7 @@ from torch import Tensor, nn
 from tqdm import tqdm
 
 from ..core.errors import InputError
+from ..core.progress import bar_stream
 from ..data.augment import Sampler
 from ..data.dataset import Dataset
 from ..data.windows import Windows
@@ -226,7 +227,16 @@ def train(
     load_moments(stepper.optimizer, state.optimizer)
     hidden = not progress or team.rank > 0
     label = f"{model.name} on {device_name(team.device)}"
-    bar = tqdm(None, label, total, initial=state.step, unit="step", disable=hidden, mininterval=0.5)
+    bar = tqdm(
+        None,
+        label,
+        total,
+        file=bar_stream(),
+        initial=state.step,
+        unit="step",
+        disable=hidden,
+        mininterval=0.5,
+    )
     last_save = time.monotonic()
     with bar, stop_requests() as asked:
         if state.step == 0:

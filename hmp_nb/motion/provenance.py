@@ -33,6 +33,7 @@ class Provenance:
     rig: Any = None  # the hierarchy of a BVH file
     channels: NDArray[Any] | None = None  # its rows; for a forecast, only the last one seen
     forecast_joints: Sequence[int] = ()  # in a forecast, the joints that the model gave
+    roles: Sequence[int] = ()  # in a forecast, the joints of the body's roles
     coverage: float | None = None  # the share of true joints that its radius holds, if calibrated
     describes: Contents | None = None  # set by the motion that holds this record
 
@@ -46,9 +47,7 @@ class Provenance:
         before, after = (side(frames.round(6)).astype(int) for side in (np.floor, np.ceil))
         return self._on_other_frames(lambda flags: flags[before] | flags[after], before)
 
-    def of_forecast(
-        self, joints: Sequence[int], seconds_later: float, coverage: float | None
-    ) -> "Provenance":
+    def of_forecast(self, joints: Sequence[int], seconds_later: float) -> "Provenance":
         """That of a forecast of `joints` from the last frame, which begins `seconds_later`."""
         return Provenance(
             start=self.start + seconds_later,
@@ -56,7 +55,6 @@ class Provenance:
             rig=self.rig,
             channels=None if self.channels is None else self.channels[-1:].copy(),
             forecast_joints=tuple(joints),
-            coverage=coverage,
         )
 
     def _on_other_frames(

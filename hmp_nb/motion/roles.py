@@ -295,3 +295,8 @@ def doubt_about_up(motion: Motion) -> str:
         f"With no legs to go by, y was taken as up, but the trunk points along {axis}; "
         f"if that is up, give --up={axis} (`up=` in Python)."
     )
+
+# %% ../../nbs/internals/motion/roles.ipynb #386c27cf
+def role_name(role: int) -> str:
+    """A role as a sentence names it, such as "left wrist"."""
+    return BODY.names[role].replace("_", " ")

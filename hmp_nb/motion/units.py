@@ -9,6 +9,7 @@ __all__ = ['MM_PER_UNIT', 'spread', 'conversion']
 import numpy as np
 
 from ..core.errors import InputError
+from .roles import STANDARD_SIZE
 from .skeleton import Array
 
 # %% ../../nbs/internals/motion/units.ipynb #99fe894c
@@ -31,3 +32,10 @@ def conversion(poses: Array, unit: str, like: Array, wanted: str, source: object
             "is another; export all recordings in one unit."
         )
     return 1
+
+# %% ../../nbs/internals/motion/units.ipynb #4458e5c9
+def in_centimetres(unit: str, size: float) -> tuple[float, str]:
+    """The factor to cm and their name; a body's `size` stands in for a unit that is not known."""
+    if unit in MM_PER_UNIT:
+        return MM_PER_UNIT[unit] / MM_PER_UNIT["cm"], "cm"
+    return STANDARD_SIZE / size / MM_PER_UNIT["cm"], "cm on an adult"

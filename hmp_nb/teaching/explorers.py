@@ -7,13 +7,14 @@ __all__ = ['explore_motions', 'explore_graphs']
 
 # %% ../../nbs/internals/teaching/explorers.ipynb #b93339d0
 import base64
-from collections.abc import Mapping, Sequence
-from html import escape
+from collections.abc import Callable, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
@@ -21,28 +22,35 @@ from ..core.files import StrPath, write_file
 from ..motion.geometry import upright
 from ..motion.roles import up_axis
 from ..motion.skeleton import Array, Motion, Skeleton
-from ..viz.pictures import FORECAST, TRUTH, left_side, project
-from ..viz.player import script_json
+from ..viz.embedding import embedded, script_json
+from ..viz.figure import stick_figure
+from ..viz.frames import as_image, drawable
+from ..viz.pictures import FORECAST, TRUTH, body_graph, draw_pose, project
+from ..viz.scene import FORECAST_TEXT
 
 # %% ../../nbs/internals/teaching/explorers.ipynb #29f2caa1
 class _Explorer:
     """A figure that shows itself in a notebook and saves as one HTML file."""
 
-    def __init__(self, content: dict[str, Any]) -> None:
-        self._title = content["title"]
+    def __init__(self, content: dict[str, Any], draw: Callable[[Axes], object]) -> None:
+        """`draw` makes the still picture of the slider's first state."""
+        self._title, self._draw = content["title"], draw
+        self._state = f"{content['slider']}: {content['labels'][content['start']]}"
         template = files("hmp_nb.teaching").joinpath("explorer.html").read_text(encoding="utf-8")
-        content |= {"colors": {"original": TRUTH, "version": FORECAST}}
+        content |= {
+            "colors": {"original": TRUTH, "version": FORECAST, "versionText": FORECAST_TEXT}
+        }
         self._page = template.replace("__CONTENT__", script_json(content))
 
     def __repr__(self) -> str:
         return f"Explorer({self._title!r})"
 
     def _repr_html_(self) -> str:
-        return (
-            f'<div><iframe class="hmp-explorer" title="{escape(self._title)}" '
-            'sandbox="allow-scripts" style="width:100%;max-width:760px;height:440px;border:0" '
-            f'srcdoc="{escape(self._page)}"></iframe></div>'
-        )
+        figure = Figure(figsize=(6, 3.8), dpi=90, layout="constrained")
+        self._draw(ax := figure.add_subplot())
+        ax.set_title(drawable(f"{self._title}\n{self._state}"), size=9, parse_math=False)
+        ax.set_axis_off()
+        return embedded(self._page, as_image(figure), self._title, "hmp-explorer", 760, 440)
 
     def save(self, path: StrPath) -> Path:
         """Write the figure to an HTML file."""
@@ -55,6 +63,19 @@ _LARGEST = 32767  # of a 16-bit integer
 def _packed(values: Array, largest: float) -> str:
     whole = np.round(values / (largest or 1) * _LARGEST).astype("<i2")
     return base64.b64encode(whole.tobytes()).decode()
+
+
+def _outline(motion: Motion, reach: float) -> dict[str, Any]:
+    """How to draw the motion's points, in a picture that reaches so far from its middle."""
+    figure = stick_figure(motion)
+    return {
+        "joints": len(motion.skeleton),
+        "count": len(figure.blends),
+        "lines": figure.lines,
+        "left": figure.left,
+        "head": figure.head,
+        "headRadius": figure.head_radius(motion.positions) / (reach or 1) * _LARGEST,
+    }
 
 
 def _slider(labels: Sequence[object], start: object) -> dict[str, Any]:
@@ -84,7 +105,7 @@ def explore_motions(
     up = up_axis(original)
 
     def on_paper(motion: Motion) -> Array:
-        return project(upright(motion.positions, up))
+        return project(stick_figure(motion).points(upright(motion.positions, up)))
 
     everything = np.concatenate(
         [on_paper(m).reshape(-1, 2) for m in [original, *versions.values()]]
@@ -101,8 +122,7 @@ def explore_motions(
             )
         entry = {
             "points": _packed(on_paper(motion) - centre, reach),
-            "bones": motion.skeleton.bones,
-            "left": left_side(motion.skeleton),
+            **_outline(motion, reach),
             "marks": [float(frame) for frame in (marks or {}).get(label, [])],
             "note": f"{len(motion.skeleton)} joints",
         }
@@ -113,10 +133,24 @@ def explore_motions(
                 entry["curve"] = motion.positions[:, index, axis].astype(float).round(2).tolist()
         return entry
 
-    content = {"title": title, "slider": slider, "fps": original.fps, "frames": len(original)}
+    content: dict[str, Any] = {
+        "title": title,
+        "slider": slider,
+        "fps": original.fps,
+        "frames": len(original),
+    }
     content |= {"axis": f"{joint}, {'xyz'[axis]} ({original.unit})", "original": track(original)}
     content |= {"versions": [track(motion, label) for label, motion in versions.items()]}
-    return _Explorer(content | _slider(list(versions), start))
+    content |= _slider(list(versions), start)
+
+    def still(ax: Axes) -> None:
+        for motion, colour in [
+            (original, TRUTH),
+            ([*versions.values()][content["start"]], FORECAST),
+        ]:
+            draw_pose(ax, upright(motion.positions[len(motion) // 2], up), motion.skeleton, colour)
+
+    return _Explorer(content, still)
 
 # %% ../../nbs/internals/teaching/explorers.ipynb #8929a92d
 _FRONT_TURN = 25  # degrees: near enough to the front that no joint hides another
@@ -136,14 +170,18 @@ def explore_graphs(
 
     The reader chooses the matrix with a slider, and the joint, at first `source`, from a menu.
     """
-    content = {"title": title, "slider": slider} | _slider(list(matrices), start)
+    content: dict[str, Any] = {"title": title, "slider": slider} | _slider(list(matrices), start)
     joints, values = len(skeleton), [np.asarray(m, dtype=float) for m in matrices.values()]
     if any(m.shape != (joints, joints) or not np.isfinite(m).all() for m in values):
         raise InputError(f"A matrix does not fit; give each {joints} by {joints} finite numbers.")
-    points = project(pose, _FRONT_TURN)
+    body = Motion(np.asarray(pose)[None], 1, skeleton)
+    points = project(stick_figure(body).points(body.positions[0]), _FRONT_TURN)
     points = points - (points.min(axis=0) + points.max(axis=0)) / 2
-    content["original"] = {"points": _packed(points, np.abs(points).max()), "bones": skeleton.bones}
+    reach = np.abs(points).max()
+    content["original"] = {"points": _packed(points, reach), **_outline(body, reach), "left": []}
     content["graphs"] = [
         {"largest": np.abs(m).max(), "values": _packed(m.T, np.abs(m).max())} for m in values
     ]
-    return _Explorer(content | {"names": skeleton.names, "source": skeleton.index(source)})
+    content |= {"names": skeleton.names, "source": skeleton.index(source)}
+    spread = values[content["start"]][:, content["source"]]
+    return _Explorer(content, lambda ax: body_graph(pose, skeleton, values=spread, ax=ax))

@@ -13,12 +13,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
+from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
 from ..motion.geometry import upright
 from ..motion.roles import up_axis
-from ..motion.skeleton import Array, Motion, Skeleton
+from ..motion.skeleton import Array, Motion, Skeleton, plain_array
+from .figure import StickFigure, stick_figure
 
 # %% ../../nbs/internals/viz/pictures.ipynb #1f589258
 def project(points: Array, turn: float = 60) -> Array:
@@ -26,6 +28,27 @@ def project(points: Array, turn: float = 60) -> Array:
     x, y, z = np.moveaxis(np.asarray(points), -1, 0)
     angle = np.radians(turn)
     return np.stack([x * np.cos(angle) + z * np.sin(angle), y], axis=-1)
+
+# %% ../../nbs/internals/viz/pictures.ipynb #bdbb469b
+def draw_figure(
+    ax: Axes, pose: Array, figure: StickFigure, color: str, turn: float = 60, shift: float = 0
+) -> None:
+    """`draw_pose`, for a figure that has been made before."""
+    points = project(figure.points(pose), turn) + np.array([shift, 0])
+    lines = LineCollection(
+        [points[list(line)] for line in figure.lines],
+        colors=[(*to_rgb(color), 0.55 if pale else 1.0) for pale in figure.left],
+        linewidths=[1.3 if thin else 2.4 for thin in figure.left],
+        linestyles="solid",
+        capstyle="round",
+    )
+    ax.add_collection(lines)
+    if figure.head is not None:
+        fill = (*to_rgb(color), 0.25)
+        disc = Circle(tuple(points[figure.head]), figure.head_radius(pose), fc=fill, ec=color)
+        ax.add_patch(disc)
+    ax.autoscale_view()
+    ax.set_aspect("equal")
 
 # %% ../../nbs/internals/viz/pictures.ipynb #09e81c08
 TRUTH, FORECAST = "#1b3a57", "#e66a00"
@@ -45,19 +68,9 @@ def draw_pose(
     turn: float = 60,
     shift: float = 0,
 ) -> None:
-    """Draw an upright pose (joints, 3), moved sideways by `shift`."""
-    points = project(pose, turn) + np.array([shift, 0])
-    left = left_side(skeleton)
-    lines = LineCollection(
-        [points[list(bone)] for bone in skeleton.bones],
-        colors=[(*to_rgb(color), 0.55 if pale else 1.0) for pale in left],
-        linewidths=[1.3 if thin else 2.4 for thin in left],
-        linestyles="solid",
-        capstyle="round",
-    )
-    ax.add_collection(lines)
-    ax.autoscale_view()
-    ax.set_aspect("equal")
+    """Draw an upright pose (joints, 3) as a whole body, moved sideways by `shift`."""
+    motion = Motion(plain_array(pose)[None], 1, skeleton)
+    draw_figure(ax, motion.positions[0], stick_figure(motion), color, turn, shift)
 
 # %% ../../nbs/internals/viz/pictures.ipynb #a928c21d
 def pose_strip(
@@ -114,10 +127,12 @@ def body_graph(
             positive = matrix[to, source] > 0
             style = {
                 "arrowstyle": "-",
-                "connectionstyle": "arc3,rad=0.2",
+                "shrinkA": 0,
+                "shrinkB": 0,
+                "connectionstyle": "arc3,rad=0.35",
                 "color": "#b2182b" if positive else "#2166ac",
                 "linestyle": "-" if positive else ":",
-                "linewidth": 0.3 + 1.4 * strength[to, source],
+                "linewidth": 0.9 + 1.4 * strength[to, source],
             }
             ax.annotate("", tuple(points[to]), tuple(points[source]), arrowprops=style)
     paint: dict[str, Any] = {"c": TRUTH, "s": 9}

@@ -5,193 +5,79 @@
 # %% auto #0
 __all__ = ['ANIMATIONS', 'animation_writer', 'Animation', 'animate']
 
-# %% ../../nbs/internals/viz/player.ipynb #1d99bb4d
+# %% ../../nbs/internals/viz/player.ipynb #11dfa193
 import base64
-import io
-import json
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from html import escape
+from collections.abc import Callable, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import EllipseCollection
-from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont, get_font
-from PIL import Image
 
 from ..core.errors import InputError, lookup
 from ..core.files import StrPath, valid_text, write_file
 from ..motion.geometry import upright
-from ..motion.roles import HEAD, LIMBS, roles_if_any, up_axis
-from ..motion.skeleton import Array, Motion, Skeleton
-from .pictures import FORECAST, TRUTH, draw_pose, left_side, project
+from ..motion.roles import HEAD, LIMBS, body_size, role_name, up_axis
+from ..motion.skeleton import Array, Motion
+from ..motion.units import in_centimetres
+from .embedding import embedded, script_json
+from .figure import shown_roles, stick_figure
+from .frames import Painter, gif
+from .pictures import FORECAST, TRUTH
+from .scene import FORECAST_TEXT, HISTORY, Rings, Ruler, Scene
 
-# %% ../../nbs/internals/viz/player.ipynb #e1a13ae8
-@dataclass(frozen=True)
-class _Scene:
-    """Upright poses: the truth from frame 0 on, and the forecasts from frame `observed` on."""
-
-    truth: Array
-    forecasts: dict[str, Array]  # one for each panel, of one length; its name may be empty
-    observed: int
-    skeleton: Skeleton
-    fps: float
-    title: str
-    unit: str
-    ringed: list[int] = field(default_factory=list)  # the joints whose radius is drawn
-    radii: dict[str, Array] = field(default_factory=dict)  # (frames, ringed), by forecast
-    calibrated: bool = False  # every radius is known to hold nine in ten
-
-    @property
-    def ring_meaning(self) -> str:
-        if self.calibrated:
-            return "rings hold the joint 9 times in 10"
-        return "rings show the model's own doubt"
-
-    @property
-    def ahead(self) -> int:
-        return len(next(iter(self.forecasts.values())))
-
-    @property
-    def frames(self) -> int:
-        return max(len(self.truth), self.observed + self.ahead)
-
-    @property
-    def speed(self) -> float:
-        return 0.25 if self.frames < 1.5 * self.fps else 1.0
-
-    def camera(self) -> tuple[Array, float]:
-        """Where to look in each frame (frames, 3), and the distance that keeps all in view."""
-        forecasts = np.stack(list(self.forecasts.values()))
-        poses = np.concatenate([self.truth, forecasts[0, len(self.truth) - self.observed :]])
-        low, high = poses.min(axis=(0, 1)), poses.max(axis=(0, 1))
-        centres = np.tile((low + high) / 2, (self.frames, 1))
-        if (high - low)[::2].max() > 2 * np.ptp(poses, axis=1).max():  # it travels: follow it
-            half = int(self.fps / 4) + 1
-            path = np.pad(poses.mean(axis=1), ((half, half), (0, 0)), "reflect", reflect_type="odd")
-            total = path.cumsum(axis=0)
-            centres[:, ::2] = (total[2 * half :] - total[: -2 * half])[:, ::2] / (2 * half)
-        ahead = centres[self.observed :][: self.ahead]
-        parts = self.truth - centres[: len(self.truth), None], forecasts - ahead[:, None]
-        return centres, max(np.linalg.norm(part, axis=-1).max(initial=0) for part in parts) or 1
-
-# %% ../../nbs/internals/viz/player.ipynb #c9dad43a
-def _check_length(scene: _Scene, most: float, kind: str) -> None:
-    if scene.frames > most:
-        raise InputError(
-            f"The motion is longer than the {most / scene.fps:.0f} s that fit in {kind}; "
-            "cut it with --start and --end, or with motion[a:b]."
-        )
+# %% ../../nbs/internals/viz/player.ipynb #0160aba2
+_MOST_POSITIONS = 20_000_000
+_LARGEST = 32767  # of a 16-bit integer, which stands for the camera's distance
+_FLOOR_LINES = 10_000  # how far apart they are, in those integers
 
 
-def script_json(content: object) -> str:
-    """JSON with no "<" in it, so that no title can end the script element that holds it."""
-    return json.dumps(content, separators=(",", ":")).replace("<", r"\u003c")
+def _page(scene: Scene) -> str:
+    figure, rings = scene.figure, scene.rings
+    scene.check_length(_MOST_POSITIONS // len(figure.blends), "a page")
+    centres, reach = scene.camera()
+    scale = _LARGEST / reach
 
+    def packed(values: Array) -> str:
+        whole = np.round(values).clip(-_LARGEST, _LARGEST).astype("<i2")
+        return base64.b64encode(whole.tobytes()).decode()
 
-def _page(scene: _Scene) -> str:
-    _check_length(scene, 20_000_000 // len(scene.skeleton), "a page")
-    centres, radius = scene.camera()
+    def track(poses: Array, first: int) -> str:
+        return packed(scale * (figure.points(poses) - centres[first:][: len(poses), None]))
 
-    def packed(poses: Array, first: int) -> str:
-        whole = np.round((poses - centres[first:][: len(poses), None]) / radius * 32767)
-        return base64.b64encode(whole.astype("<i2").tobytes()).decode()
-
-    # The floor's lines are 10000 apart, and slide under a body that the camera follows.
-    slide = np.round((centres - centres[0])[:, ::2] / radius * 32767 % 10000).astype("<i2")
-
+    # The floor's lines slide under a body that the camera follows.
+    slide = (centres - centres[0])[:, ::2] * scale % _FLOOR_LINES
     content = {
         "title": scene.title,
+        "notes": scene.notes,
         "fps": scene.fps,
         "speed": scene.speed,
         "frames": scene.frames,
         "observed": scene.observed,
-        "joints": len(scene.skeleton),
-        "bones": scene.skeleton.bones,
-        "left": left_side(scene.skeleton),
-        "unit": scene.unit,
-        "radius": float(radius),
-        "colors": {"truth": TRUTH, "forecast": FORECAST},
-        "truth": packed(scene.truth, 0),
-        "slide": base64.b64encode(slide.tobytes()).decode() if slide.any() else "",
-        "forecasts": [[name, packed(f, scene.observed)] for name, f in scene.forecasts.items()],
-        "ringed": scene.ringed,
-        "ringMeaning": scene.ring_meaning,
-        "radii": [[n, np.round(r / radius * 32767).tolist()] for n, r in scene.radii.items()],
+        "points": len(figure.blends),
+        "lines": figure.lines,
+        "left": figure.left,
+        "head": figure.head,
+        "headRadius": scale * figure.head_radius(scene.truth[:: 1 + len(scene.truth) // 100]),
+        "scored": list(scene.ruler.joints.items()),
+        "unit": scene.ruler.unit,
+        "inUnit": scene.ruler.factor / scale,
+        "colors": {"history": HISTORY, "truth": TRUTH, "forecast": FORECAST, "text": FORECAST_TEXT},
+        "truth": track(scene.truth, 0),
+        "slide": packed(slide) if slide.any() else "",
+        "forecasts": [[name, track(f, scene.observed)] for name, f in scene.forecasts.items()],
+        "ringed": list(rings.joints.items()),
+        "ringMeaning": rings.meaning,
+        "widestRing": scale * rings.widest,
+        "radii": [[name, np.round(scale * r).tolist()] for name, r in rings.radii.items()],
     }
     template = files("hmp_nb.viz").joinpath("player.html").read_text(encoding="utf-8")
     return template.replace("__SCENE__", script_json(content))
 
-# %% ../../nbs/internals/viz/player.ipynb #cfafed5f
-def _drawable(text: str) -> str:
-    """The text without the characters that the font would draw as boxes."""
-    glyphs = get_font(findfont(FontProperties())).get_charmap()
-    return "".join(letter for letter in text if ord(letter) in glyphs or letter == "\n")
+# %% ../../nbs/internals/viz/player.ipynb #b997e27c
+ANIMATIONS: dict[str, Callable[[Scene], bytes | str]] = {".html": _page, ".gif": gif}
 
 
-def _draw_rings(ax: Axes, places: Array, radii: Array) -> None:
-    where = {"units": "xy", "offsets": places, "offset_transform": ax.transData}
-    colours = {"facecolors": [(FORECAST, 0.08)], "edgecolors": [(FORECAST, 0.45)]}
-    rings = EllipseCollection(2 * radii, 2 * radii, 0, linewidths=0.8, **where, **colours)  # type: ignore[arg-type]
-    ax.add_collection(rings, autolim=False)
-
-
-def _gif(scene: _Scene) -> bytes:
-    _check_length(scene, 60 * scene.fps, "a GIF")
-    centres = scene.camera()[0][:, None]
-    truth = scene.truth - centres[: len(scene.truth)]
-    forecasts = np.stack(list(scene.forecasts.values())) - centres[scene.observed :][: scene.ahead]
-    figure = Figure(figsize=(2 + 2 * len(forecasts), 4), dpi=90)
-    figure.set_layout_engine("none")
-    canvas, ax = FigureCanvasAgg(figure), figure.add_axes((0.02, 0.08, 0.96, 0.82))
-    figure.text(0.5, 0.94, _drawable(scene.title), ha="center", size=9, parse_math=False, wrap=True)
-    if scene.ahead:
-        figure.text(0.62, 0.02, "truth", color=TRUTH, weight="bold")
-        figure.text(0.78, 0.02, "forecast", color=FORECAST, weight="bold")
-    if scene.radii:
-        figure.text(0.98, 0.065, scene.ring_meaning, ha="right", size=8)
-    clock = figure.text(0.04, 0.02, "")
-    points = project(np.concatenate([truth, *forecasts])).reshape(-1, 2)
-    margin = (0.12 if scene.radii else 0.03) * np.ptp(points, axis=0).max() or 1
-    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    shifts = (high[0] - low[0]) * np.arange(len(forecasts))
-    ax.set(xlim=(low[0], high[0] + shifts[-1]), ylim=(low[1], high[1]))
-    for name, shift in zip(scene.forecasts, shifts, strict=True):
-        ax.text(
-            shift + (low[0] + high[0]) / 2, high[1], _drawable(name), ha="center", parse_math=False
-        )
-    ax.set_axis_off()
-    rate = scene.fps * scene.speed
-    skip, images = int(np.ceil(rate / 25)), []
-    for frame in range(0, scene.frames, skip):
-        for lines in list(ax.collections):
-            lines.remove()
-        for name, forecast, shift in zip(scene.forecasts, forecasts, shifts, strict=True):
-            if frame < len(truth):
-                draw_pose(ax, truth[frame], scene.skeleton, shift=shift)
-            if 0 <= frame - scene.observed < scene.ahead:
-                pose = forecast[frame - scene.observed]
-                draw_pose(ax, pose, scene.skeleton, FORECAST, shift=shift)
-                if name in scene.radii:
-                    places = project(pose[scene.ringed]) + np.array([shift, 0])
-                    _draw_rings(ax, places, scene.radii[name][frame - scene.observed])
-        now = scene.observed - 1 if scene.ahead else 0
-        clock.set_text(f"{1000 * (frame - now) / scene.fps:+.0f} ms, at {scene.speed:g}x speed")
-        pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
-        images.append(Image.frombytes("RGBA", size, pixels).convert("RGB").quantize(32))
-    file, pause = io.BytesIO(), 10 * round(100 * skip / rate)
-    images[0].save(file, "GIF", save_all=True, append_images=images[1:], duration=pause, loop=0)
-    return file.getvalue()
-
-# %% ../../nbs/internals/viz/player.ipynb #4df9bd62
-ANIMATIONS: dict[str, Callable[[_Scene], bytes | str]] = {".html": _page, ".gif": _gif}
-
-
-def animation_writer(path: StrPath) -> Callable[[_Scene], bytes | str]:
+def animation_writer(path: StrPath) -> Callable[[Scene], bytes | str]:
     """What writes the file `path`; call it early to refuse another ending before any long work."""
     return lookup(Path(path).suffix.lower(), ANIMATIONS, "animation file ending")
 
@@ -199,30 +85,54 @@ def animation_writer(path: StrPath) -> Callable[[_Scene], bytes | str]:
 class Animation:
     """A player that shows itself in a notebook and saves as HTML or GIF."""
 
-    def __init__(self, scene: _Scene) -> None:
+    def __init__(self, scene: Scene) -> None:
         self._scene = scene
 
     def __repr__(self) -> str:
         return f"Animation({self._scene.title!r}, {self._scene.frames} frames)"
 
     def _repr_html_(self) -> str:
-        width = 640 if len(self._scene.forecasts) < 3 else 840
-        return (
-            f'<div><iframe class="hmp-player" title="{escape(self._scene.title)}" '
-            f'sandbox="allow-scripts" style="width:100%;max-width:{width}px;height:420px;border:0" '
-            f'srcdoc="{escape(_page(self._scene))}"></iframe></div>'
+        scene = self._scene
+        telling = scene.observed + scene.ahead // 2 if scene.ahead else scene.frames // 2
+        width = 640 if len(scene.forecasts) < 3 else 840
+        return embedded(
+            _page(scene), Painter(scene)(telling), scene.title, "hmp-player", width, 460
         )
 
     def save(self, path: StrPath) -> Path:
         """Write the animation to an .html or .gif file."""
         return write_file(path, animation_writer(path)(self._scene))
 
-# %% ../../nbs/internals/viz/player.ipynb #8675efc3
-def _ringed(motion: Motion) -> list[int]:
-    """The wrists, ankles and head, or else the ends of the tree; more rings would hide the body."""
-    if roles := roles_if_any(motion):
-        return [roles[end] for _, _, end in LIMBS] + roles[HEAD:]
-    return [j for j in range(len(motion.skeleton)) if j not in motion.skeleton.parents]
+# %% ../../nbs/internals/viz/player.ipynb #26a781c2
+_WIDEST_RING = 0.33  # in body sizes
+
+
+def _ruler(motion: Motion, roles: Sequence[int], size: float) -> Ruler:
+    """The limb joints of a body in cm, or else all joints in the motion's own unit."""
+    if not size:
+        return Ruler(dict(enumerate(motion.skeleton.names)), 1, motion.unit)
+    limbs = {joint: role_name(role) for role, joint in enumerate(roles[:HEAD])}
+    return Ruler(limbs, *in_centimetres(motion.unit, size))
+
+
+def _rings(
+    motion: Motion, forecasts: Mapping[str, Motion], roles: Sequence[int], size: float
+) -> Rings:
+    """Round the wrists, ankles and head, or else the ends of the tree; more would hide the body."""
+    radii = {name: f.radius for name, f in forecasts.items() if f.radius is not None}
+    if not radii:
+        return Rings()
+    skeleton = motion.skeleton
+    if size:
+        ends = [*(end for _, _, end in LIMBS), *range(HEAD, len(roles))]
+        joints = {roles[role]: role_name(role) for role in ends}
+    else:
+        joints = {j: name for j, name in enumerate(skeleton.names) if j not in skeleton.parents}
+    widest = _WIDEST_RING * (size or np.ptp(motion.positions[-1], axis=0).max())
+    calibrated = all(forecasts[name].provenance.coverage for name in radii)
+    return Rings(
+        joints, {n: r[:, list(joints)] for n, r in radii.items()}, float(widest), calibrated
+    )
 
 
 def animate(
@@ -231,8 +141,11 @@ def animate(
     truth: Motion | None = None,
     *,
     title: str = "",
+    notes: Sequence[str] = (),
 ) -> Animation:
     """Play `motion`, then what follows it: the `forecast`, over the `truth` if that is known."""
+
+    up = up_axis(motion) if isinstance(motion, Motion) else "y"
 
     def poses(part: Motion | None, name: str) -> Array:
         if part is None:
@@ -248,7 +161,7 @@ def animate(
                     f"The {name} has the {what} {getattr(part, what)!r} and the motion "
                     f"{getattr(motion, what)!r}; give both the same {what}."
                 )
-        return upright(part.positions, part.up or up_axis(motion))
+        return upright(part.positions, part.up or up)
 
     known = np.concatenate([poses(motion, "motion"), poses(truth, "truth")])
     named = forecast if isinstance(forecast, Mapping) else {"": forecast}
@@ -257,11 +170,11 @@ def animate(
         raise InputError(
             f"The forecasts have the lengths {sorted(lengths)}; give one or more of one length."
         )
-    sure = {str(n): part.radius for n, part in named.items() if part and part.radius is not None}
-    ringed = _ringed(motion) if sure else []
-    radii = {name: radius[:, ringed] for name, radius in sure.items()}
-    calibrated = all(
-        part.provenance.coverage for n, part in named.items() if part and str(n) in sure
+    given = {str(name): part for name, part in named.items() if part is not None}
+    roles, figure = shown_roles(motion, [*given.values()]), stick_figure(motion, [*given.values()])
+    size = body_size(motion.positions[-1:, roles]) if roles else 0
+    measures = _ruler(motion, roles, size), _rings(motion, given, roles, size)
+    texts = [valid_text(note) for note in notes]
+    return Animation(
+        Scene(known, ahead, len(motion), figure, motion.fps, valid_text(title), *measures, texts)
     )
-    about = motion.skeleton, motion.fps, valid_text(title), motion.unit
-    return Animation(_Scene(known, ahead, len(motion), *about, ringed, radii, calibrated))
