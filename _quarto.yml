@@ -208,6 +208,7 @@ website:
               - internals/layers/mixer.ipynb
               - internals/layers/bone_product.ipynb
               - internals/layers/batched_scattering.ipynb
+              - internals/layers/help_texts.ipynb
           - section: The command line
             contents:
               - internals/cli/parser.ipynb

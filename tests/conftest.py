@@ -14,6 +14,7 @@ from hmp_nb.cli import main
 from hmp_nb.data.catalog import data_folder, find_data
 from hmp_nb.data.generated import generate_stroll
 
+pytest_plugins = ["browsing"]
 matplotlib.use("Agg")
 gc.set_threshold(100_000)  # torch has so many objects that each full collection takes long
 ROOT = Path(__file__).parents[1]

@@ -1,81 +1,16 @@
-"""The player and the built site, in a real browser."""
+"""The player and the explorers, in a real browser."""
 
-import os
-import re
-import shutil
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import ROOT
-from playwright.sync_api import expect, sync_playwright
-from website.standalone import offer, standalone
+from browsing import PICTURE, assert_plays, assert_slides
 
 import hmp_nb as hmp
+from hmp_nb.motion.roles import find_roles
 from hmp_nb.teaching.explorers import explore_graphs, explore_motions
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]  # one worker builds the site
-
-PAGES = re.findall(r" nbs/([\w/]+)\.ipynb", (ROOT / "_quarto.yml").read_text())
-PICTURE = "document.querySelector('canvas').toDataURL()"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("HMP_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        pytest.skip("needs Chromium or Chrome on PATH, or in HMP_BROWSER")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
-
-
-@pytest.fixture(scope="module")
-def tab(browser):
-    """One page for all tests, since opening one is slow; and its errors and network requests."""
-    page, faults = browser.new_page(offline=True), []
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on(
-        "request", lambda request: request.url.startswith("http") and faults.append(request.url)
-    )
-    return page, faults
-
-
-@pytest.fixture
-def page(tab):
-    """A page that fails its test on any error and on any request to the network."""
-    page, faults = tab
-    faults.clear()
-    page.set_viewport_size({"width": 1280, "height": 720})
-    yield page
-    assert not faults
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    out = tmp_path_factory.mktemp("site") / "docs"
-    subprocess.run([sys.executable, ROOT / "tools/build_site.py", out], check=True)
-    return out
-
-
-def assert_plays(frame):
-    expect(frame.locator("#play")).to_have_text("Pause")
-    expect(frame.locator("#frame")).not_to_have_value("0")
-    frame.wait_for_function(f"before => {PICTURE} !== before", arg=frame.evaluate(PICTURE))
-
-
-def assert_slides(frame):
-    """The keyboard alone moves an explorer's slider, and the picture follows."""
-    if frame.locator("#play").inner_text() == "Pause":
-        frame.locator("#play").press("Enter")
-    seen = []
-    for key in ["Home", "End"]:
-        frame.locator("#state").press(key)
-        seen.append((frame.locator("#value").inner_text(), frame.evaluate(PICTURE)))
-    assert seen[0][0] != seen[1][0] and seen[0][1] != seen[1][1]
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 
 
 def test_the_explorers_work_alone_and_keep_text_as_text(page, stroll, tmp_path):
@@ -147,54 +82,27 @@ def test_the_camera_follows_a_body_that_travels(page, stroll, tmp_path):
         assert 0.01 < min(rows) < 0.25 and 0.75 < max(rows) < 0.99
 
 
-def test_every_link_leads_to_a_page_and_its_place(site):
-    for path in site.rglob("*.html"):
-        for link in re.findall(r'<a [^>]*href="(?!https?:)([^"]+)"', path.read_text()):
-            file, _, place = link.partition("#")
-            target = path.parent / file if file else path
-            assert target.is_file(), f"{path.name} links to {link}"
-            assert not place or f'id="{place}"' in target.read_text(), f"{path.name}: {link}"
-
-
-@pytest.mark.parametrize("term", ["U-Net", "ground truth", "message passing", "MPJPE"])
-def test_a_search_finds_the_definition_first(site, page, term):
-    page.goto((site / "course/08_dct.html").as_uri())
-    page.locator(".smalldocs-search input:visible").first.fill(term)
-    first = page.locator("a.search-result").first
-    expect(first).to_have_attribute("href", re.compile("reference/glossary.html#"))
-    assert term.lower() in first.inner_text().lower()
-
-
-def test_a_lesson_is_offered_as_a_notebook_and_in_colab_if_its_address_is_known(site):
-    assert 'href="../notebooks/08_dct.ipynb"' in (site / "course/08_dct.html").read_text()
-    assert "Colab" not in offer("08_dct.ipynb", "")
-    links = offer("08_dct.ipynb", "https://github.com/owner/name.git")
-    assert "colab.research.google.com/github/owner/name/blob/notebooks/08_dct.ipynb" in links
-    cells = standalone(ROOT / "nbs/course/08_dct.ipynb", "", "https://site.invalid/")["cells"]
-    text = "\n".join(cell["source"] for cell in cells)
-    assert "https://site.invalid/course/" in text and not re.search(r"#\||:::|\.ipynb", text)
-
-
-@pytest.mark.parametrize("name", PAGES)
-def test_every_page_shows_its_parts(site, page, name):
-    source = (ROOT / "nbs" / f"{name}.ipynb").read_text()
-    page.goto((site / f"{name}.html").as_uri())
-    assert page.locator("h1").first.inner_text()
-    assert page.locator("main math[display=block]").count() == source.count("$$") // 2
-    assert not re.search(r"\\[a-zA-Z]+", " ".join(page.locator("main math").all_text_contents()))
-    widths = page.eval_on_selector_all("main img", "all => all.map(img => img.naturalWidth)")
-    assert len(widths) == source.count('"image/png"') and all(widths)
-    prose = " ".join(page.locator("main p, main td, main li").all_inner_texts())
-    assert not re.search(r"\$[^$ ]+\$|\\(frac|hat|sum|times)", prose)
+def test_a_page_written_with_at_explains_itself(page, cli, stroll, tmp_path):
+    take = hmp.write_motion(replace(stroll[:150], unit="cm"), tmp_path / "take.npz")
+    out = cli("predict", take, "--at", 2, "--out", tmp_path / "a.html")[1]
     page.set_viewport_size({"width": 375, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    players = page.locator("iframe.hmp-player").element_handles()
-    explorers = page.locator("iframe.hmp-explorer").element_handles()
-    assert len(players) + len(explorers) == source.count("!doctype html")
-    assert page.locator("main figcaption").count() == source.count("#| fig-cap: ")
-    for explorer in explorers:
-        explorer.scroll_into_view_if_needed()
-        assert_slides(explorer.content_frame())
-    for player in players:
-        player.scroll_into_view_if_needed()
-        assert_plays(player.content_frame())
+    page.goto((tmp_path / "a.html").as_uri())
+    assert page.inner_text("#legend").split()[1:6:2] == ["history", "truth", "forecast"]
+    assert "true joint 9 times in 10" in page.inner_text("#rings")
+    assert page.locator("#play").bounding_box()["height"] >= 44
+    believable, off = page.locator("#notes p").all_inner_texts()
+    assert believable.startswith("Worth believing") and believable in out and off in out
+
+    future, limbs = hmp.forecast(stroll[:121]), find_roles(stroll)[:12]
+    error = np.linalg.norm(future.positions[23] - stroll.positions[144], axis=-1)[limbs].mean()
+    assert f"Off by {error:.1f} cm after 400 ms" in off and "shows no more" in off
+
+    def said(frame):
+        page.locator("#frame").fill(str(frame))
+        return page.get_attribute("#frame", "aria-valuetext")
+
+    assert "history" in said(59) and page.inner_text("#clock") == "now"
+    slider, mark = (page.locator(name).bounding_box() for name in ("#frame", "#now"))
+    assert mark["x"] == pytest.approx(slider["x"] + slider["width"] / 2, abs=3)
+    assert f"off by {float(f'{error:.2g}'):g} cm, worst: " in said(83)
+    assert "the recording has ended" in said(119)

@@ -7,11 +7,9 @@ import sys
 
 import pretend_device
 import pytest
-from conftest import GUIDES, LESSONS, NOTEBOOKS, ROOT, in_a_new_process
+from conftest import GUIDES, LESSONS, NOTEBOOKS, in_a_new_process
 
-import hmp_nb as hmp
 from hmp_nb.data.catalog import data_folder
-from hmp_nb.teaching.reference import reference_entry
 from hmp_nb.teaching.standalone import standalone
 
 pytestmark = pytest.mark.slow
@@ -62,20 +60,3 @@ def reads_data(path):
 )
 def test_a_notebook_runs_on_the_real_recordings(path, cmu_folder, tmp_path):
     in_a_new_process(run, path, tmp_path, data_folder().resolve())
-
-
-@pytest.mark.parametrize("page", ["api", "layers"])
-def test_the_stored_reference_is_that_of_the_present_code(page):
-    cells = json.loads((ROOT / f"nbs/reference/{page}.ipynb").read_text())["cells"]
-    first, *others = (cell for cell in cells if cell["cell_type"] == "code")
-    exec("".join(first["source"]), names := {"reference_entry": reference_entry})
-    entries = [cell for cell in others if "reference_entry(" in "".join(cell["source"])]
-    assert entries
-    for cell in entries:
-        stored = "".join(cell["outputs"][0]["data"]["text/markdown"])
-        assert eval("".join(cell["source"]), names).text == stored
-
-
-def test_the_reference_has_every_public_name():
-    page = (ROOT / "nbs/reference/api.ipynb").read_text()
-    assert [name for name in hmp.__all__ if f"### {name}" not in page] == []

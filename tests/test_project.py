@@ -6,9 +6,11 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 from conftest import GUIDES, LESSONS, NOTEBOOKS, ROOT
+from fold_cells import with_folds
 
 import hmp_nb as hmp
 from hmp_nb._released_paths import MOVED
@@ -106,7 +108,7 @@ def test_the_readme_has_the_measured_scores():
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_stored_outputs_are_fit_to_publish(path):
     assert path.stat().st_size < 1_000_000
-    assert f" {path.relative_to(ROOT).as_posix()}\n" in (ROOT / "_quarto.yml").read_text()
+    assert f" {path.relative_to(ROOT / 'nbs').as_posix()}\n" in (ROOT / "_quarto.yml").read_text()
     cells = json.loads(path.read_text())["cells"]
     # nbdev drops whatever else is in the title's cell from the site.
     assert re.fullmatch(r"# .+\n\n> .+", "".join(cells[0]["source"]))
@@ -123,11 +125,35 @@ def test_stored_outputs_are_fit_to_publish(path):
 
 @pytest.mark.parametrize("path", LESSONS + GUIDES, ids=lambda path: path.stem)
 def test_a_reader_sees_every_cell_and_a_caption_for_every_figure(path):
-    for cell in json.loads(path.read_text())["cells"]:
+    for cell, below in pairwise(json.loads(path.read_text())["cells"]):
         source = "".join(cell["source"])
         assert not re.search(r"^#\| (hide|export|echo: false)$", source, re.MULTILINE)
-        if re.search("image/png|<iframe", json.dumps(cell.get("outputs", []))):
-            assert "#| fig-cap: " in source and "#| fig-alt: " in source, source
+        is_figure = bool(re.search("image/png|<iframe", json.dumps(cell.get("outputs", []))))
+        assert is_figure == ("#| fig-alt: " in source), source
+        assert is_figure == "".join(below["source"]).startswith("**Figure.** "), source
+
+
+def headings(path):
+    cells = json.loads(path.read_text())["cells"]
+    text = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    return [h.replace("`", "").replace(" ", "-") for h in re.findall(r"^#+ (.*)", text, re.M)]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_is_written_for_jupyterlab(path):
+    notebook = json.loads(path.read_text())
+    assert with_folds(notebook) == notebook, "run `make export`"
+    text = "\n".join(
+        "".join(c["source"]) for c in notebook["cells"] if c["cell_type"] == "markdown"
+    )
+    assert not re.search(r"^:::|\)\{\.|\{#\w+\}$", text, re.MULTILINE)
+    for file, section in re.findall(r"\]\(([\w./]+\.ipynb)(?:#([^)]*))?\)", text):
+        assert section in ["", *headings(path.parent / file)], f"{file}#{section}"
+    if "internals" in path.parts:
+        sources = ["".join(c["source"]) for c in notebook["cells"] if c["cell_type"] == "code"]
+        assert any(not re.match(r"#\| (export|default)", source) for source in sources), (
+            "no example"
+        )
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)

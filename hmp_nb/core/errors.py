@@ -14,7 +14,19 @@ _Value = TypeVar("_Value")
 
 # %% ../../nbs/internals/core/errors.ipynb #579c5974
 class InputError(ValueError):
-    """A mistake that the user can mend; the message names the cause and what to do."""
+    """A mistake that the user can mend; the message names the cause and what to do.
+
+    It is a `ValueError`. Any other exception from hmp_nb is a bug in hmp_nb.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> try:
+    ...     hmp.Skeleton(["hip", "knee"], [-1, -1])
+    ... except hmp.InputError as error:
+    ...     print(error)
+    The skeleton has 2 roots; give exactly one joint the parent -1.
+    """
 
 
 def lookup(name: str, table: Mapping[str, _Value], kind: str) -> _Value:

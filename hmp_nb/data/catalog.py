@@ -133,7 +133,53 @@ def own_files(name: StrPath) -> Path | None:
 def load_dataset(
     name: StrPath, root: StrPath | None = None, *, windows: int | None = None, **reading: Any
 ) -> Dataset:
-    """Load a data set by its name, such as "cmu", or a folder with `read_motion`'s options."""
+    """Load a data set by its name, such as "cmu", or a folder with `read_motion`'s options.
+
+    Parameters
+    ----------
+    name : path
+        `cmu`, `cmu-full`, `h36m`, `3dpw`, `generated-2`, `generated`, or a folder of
+        recordings.
+    root : path or None, default=None
+        The data folder; else `$HMP_DATA`, else your cache.
+    windows : int or None, default=None
+        For `h36m`, 8 or 256 test windows an action; all if not given.
+    **reading : Any
+        For a folder, the options of `read_motion`.
+
+    Returns
+    -------
+    Dataset
+        Three splits and a protocol. Its members are listed below.
+
+    Attributes
+    ----------
+    name, skeleton, fps, unit
+        What the clips share.
+    protocol
+        Its `history`, `horizon` and reported `frames`.
+    notes
+        What is missing; every report repeats them.
+    clips(split)
+        The clips of `train`, `validation` or `test`, each with a `name`, an `action` and a
+        `motion`.
+    windows(split)[i]
+        A history and its future.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, the files are not on disk, or a folder has no usable
+        recording or recordings of different skeletons.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> data = hmp.load_dataset("generated")
+    >>> history, future = data.windows("test")[:4]
+    >>> history.shape, future.shape
+    (torch.Size([4, 10, 25, 3]), torch.Size([4, 25, 25, 3]))
+    """
     if windows is not None and name != "h36m":
         raise InputError(f"Only h36m has fixed test windows; leave out `windows` for {name}.")
     if folder := own_files(name):

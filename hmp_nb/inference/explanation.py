@@ -107,12 +107,10 @@ def how_far_to_believe(future: Motion, body: Body) -> str:
             f"Worth believing for all its {ms}: the least sure joint is the {worst}, and a radius "
             f"of {radii[-1].max():.1f} cm on an adult {holds}."
         )
-    verdict = (
-        f"Worth believing for about {ms}" if frames else "Not worth believing even 1 frame ahead"
-    )
+    verdict = f"for about {ms}. After that" if frames else "for no time at all. From the start"
     return (
-        f"{verdict}: then the {worst} is the first joint to need a radius of over "
-        f"{_BELIEVABLE_CM:.0f} cm on an adult that {holds}."
+        f"Worth believing {verdict} the {worst} is too unsure: the radius that {holds} "
+        f"is over {_BELIEVABLE_CM:.0f} cm on an adult."
     )
 
 

@@ -99,7 +99,42 @@ def forecast(
     joints: JointMap | None = None,
     verbose: bool = False,
 ) -> Motion:
-    """What follows the motion's last frame, on its own joints, rate, unit and axes."""
+    """What follows the motion's last frame, on its own joints, rate, unit and axes.
+
+    Parameters
+    ----------
+    motion : Motion
+        The recording, up to the present.
+    model : Forecaster or path, default='general-2'
+        A model, a shipped name, a run folder or a model file; or the baseline
+        `zero-velocity` or `constant-velocity`.
+    joints : Mapping[str, str or int] or None, default=None
+        Roles that were not found, as in `{"left_wrist": "Bone12"}`.
+    verbose : bool, default=False
+        Print what was inferred about the body.
+
+    Returns
+    -------
+    Motion
+        The frames that follow: from `general-2`, a second of them and their `radius`.
+
+    Raises
+    ------
+    InputError
+        If the limb joints are not found, the recording is too short or ends in a long gap,
+        or the model is unknown or was trained on other joints.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> from hmp_nb.data.generated import generate_stroll
+    >>> walk = generate_stroll(seconds=2)
+    >>> future = hmp.forecast(walk[:60])
+    >>> future
+    Motion(60 frames at 60 Hz, 38 joints, in cm)
+    >>> future.radius.shape
+    (60, 38)
+    """
     model = model_for(motion, model)
     outcome = forecast_in_steps(motion, model, joints)
     warn_of_doubts(outcome.past, outcome.body, model)

@@ -231,7 +231,45 @@ def read_motion(
     max_gap: float = _MAX_GAP,
     person: str | int | None = None,
 ) -> Motion:
-    """The motion in a file or an array (frames, joints, 3), in its own unit and axes."""
+    """The motion in a file or an array (frames, joints, 3), in its own unit and axes.
+
+    Parameters
+    ----------
+    source : path or ndarray
+        A file in one of the formats, or an array.
+    fps : float or None, default=None
+        The frame rate, where the file has none or a wrong one.
+    layout : str or Sequence[str] or None, default=None
+        A layout's name, or the joints' names.
+    unit : str or None, default=None
+        Such as `mm`, `cm`, `m` or `in`.
+    up : str or None, default=None
+        The up axis; read off the body if not given.
+    max_gap : float, default=0.25
+        The longest gap to fill, in seconds.
+    person : str or int or None, default=None
+        Which of several people, by the name or number that the file gives them.
+
+    Returns
+    -------
+    Motion
+        The recording. Whatever was guessed or mended is a warning.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged or of an unread format, gives no rate when `fps` is
+        not given, does not fit `layout`, or has no such `person`. The message names the
+        line where there is one.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import hmp_nb as hmp
+    >>> points = np.random.default_rng(0).normal(size=(60, 17, 3))
+    >>> hmp.read_motion(points, fps=30, layout="coco-17", unit="m")
+    Motion(60 frames at 30 Hz, 17 joints, in m)
+    """
     return read_with_gaps(
         source, "trim", fps=fps, layout=layout, unit=unit, up=up, max_gap=max_gap, person=person
     )

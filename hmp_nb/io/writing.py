@@ -164,7 +164,36 @@ WRITERS: dict[str, Callable[[Motion, str], str | bytes]] = {
 
 
 def write_motion(motion: Motion, path: StrPath) -> Path:
-    """Write `motion` as .npz, .csv, .trc or .bvh, atomically."""
+    """Write `motion` as .npz, .csv, .trc or .bvh, atomically.
+
+    Parameters
+    ----------
+    motion : Motion
+        What to write.
+    path : path
+        A file ending in `.npz`, `.csv` or `.trc`; or `.bvh`, if it came from one.
+
+    Returns
+    -------
+    Path
+        The path.
+
+    Raises
+    ------
+    InputError
+        If the ending is unknown, the path is read-only or cannot be written, or a BVH file
+        is asked for a motion that has no rig.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> import hmp_nb as hmp
+    >>> from hmp_nb.data.generated import generate_stroll
+    >>> walk = generate_stroll(seconds=2)
+    >>> with TemporaryDirectory() as folder:
+    ...     print(hmp.write_motion(walk, f"{folder}/walk.trc").name)
+    walk.trc
+    """
     if not isinstance(motion, Motion):
         raise InputError(f"Got a {type(motion).__name__} to write; give a Motion, then the path.")
     writer = lookup(Path(path).suffix.lower(), WRITERS, "file ending")

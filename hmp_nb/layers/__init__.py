@@ -1,0 +1,3 @@
+"""The parts that the models are made of."""
+
+from . import help_texts  # noqa: F401

@@ -57,7 +57,37 @@ def check_saveable(model: Forecaster) -> None:
 
 
 def save_model(model: Forecaster, path: StrPath, *, half: bool = False) -> Path:
-    """Write `model` to one safetensors file, atomically; `half` rounds its weights to 16 bits."""
+    """Write `model` to one safetensors file, atomically; `half` rounds its weights to 16 bits.
+
+    Parameters
+    ----------
+    model : Forecaster
+        A model of a registered class.
+    path : path
+        The file.
+    half : bool, default=False
+        Round the weights to 16 bits.
+
+    Returns
+    -------
+    Path
+        The path.
+
+    Raises
+    ------
+    InputError
+        If the model's class is not registered, or the path is read-only or cannot be
+        written.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> import hmp_nb as hmp
+    >>> model = hmp.load_model("trajgcn-cmu")
+    >>> with TemporaryDirectory() as folder:
+    ...     print(hmp.save_model(model, f"{folder}/model.safetensors").name)
+    model.safetensors
+    """
     check_saveable(model)
     header = {
         "model": model.name,

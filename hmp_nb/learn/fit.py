@@ -152,7 +152,76 @@ def fit(
     device: str | torch.device | None = None,
     **options: Any,
 ) -> Run:
-    """Train `model` in place by its size's recipe, with `options` in it; ends in eval mode."""
+    """Train `model` in place by its size's recipe, with `options` in it; ends in eval mode.
+
+    Parameters
+    ----------
+    model : Forecaster
+        The model to train, in place.
+    data : Dataset
+        The data set, whose training split is used.
+    steps : int or None, default=None
+        The number of gradient steps; the recipe's if not given.
+    batch_size : int or None, default=None
+        Windows in a step, over all processes together; the recipe's if not given.
+    seed : int or None, default=None
+        The seed of the batches and the dropout masks; 0 if not given.
+    validate : bool, default=False
+        Hold the validation clips out, score them, and keep the best weights; a separate
+        validation split is always scored.
+    source : callable or None, default=None
+        A function of a batch size that draws histories and futures, in place of the
+        training split.
+    out : path or None, default=None
+        A new folder for the config, the log and the model.
+    save_every : int or None, default=None
+        Steps between saves; ten saves a run if not given.
+    save_minutes : float or None, default=None
+        Also save whenever so long has passed without a save.
+    resume : bool, default=False
+        Go on from the last save in `out`.
+    compile : bool or None, default=None
+        Use `torch.compile`; for long runs if not given.
+    bf16 : bool or None, default=None
+        Run hidden blocks in bf16; where it is faster if not given.
+    progress : bool, default=True
+        Show a bar on standard error.
+    device : str or device or None, default=None
+        `cpu`, `cuda`, `cuda:N` or `mps`; the best at hand if not given.
+    **options : Any
+        Any field of the `Recipe`, such as `lr`.
+
+    Returns
+    -------
+    Run
+        The run. The model ends on the device that it came from. Its members are listed
+        below.
+
+    Attributes
+    ----------
+    config
+        All its settings.
+    log
+        Up to a hundred rows of losses and scores.
+    plot()
+        Draws the log.
+
+    Raises
+    ------
+    InputError
+        If the model does not fit the data's joints, rate or unit, an option is unknown, the
+        folder holds another run, or the loss stops being finite. In the last case the model
+        keeps its last good weights.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> data = hmp.load_dataset("generated")
+    >>> model = hmp.create_model("trajgcn", data.skeleton, width=16, blocks=1)
+    >>> run = hmp.fit(model, data, steps=3, progress=False)
+    >>> [row["step"] for row in run.log]
+    [1, 2, 3]
+    """
     check_match(model, data)
     team, folder = Team(device), None if out is None else Path(out).expanduser()
     if folder is not None:

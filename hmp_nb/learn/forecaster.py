@@ -88,14 +88,97 @@ class NoOptions:
 
 @dataclass(frozen=True)
 class Size:
-    """A model's config at one size, and its recipe; none if it needs no gradient steps."""
+    """A model's config at one size, and its recipe; none if it needs no gradient steps.
+
+    Parameters
+    ----------
+    config : Any
+        The model's options.
+    recipe : Recipe or None, default=None
+        How it is trained; `None` if it takes no gradient steps.
+
+    Returns
+    -------
+    Size
+        An entry for a class's `sizes`.
+
+    Examples
+    --------
+    >>> from hmp_nb.learn.forecaster import NoOptions, Size
+    >>> from hmp_nb.learn.recipe import Recipe
+    >>> Size(NoOptions(), Recipe(steps=500)).recipe.steps
+    500
+    """
 
     config: Any
     recipe: Recipe | None = None
 
 
 class Forecaster(nn.Module):
-    """Maps a history (batch, history, joints, 3) to a forecast (batch, horizon, joints, 3)."""
+    """Maps a history (batch, history, joints, 3) to a forecast (batch, horizon, joints, 3).
+
+    Parameters
+    ----------
+    skeleton : Skeleton
+        The joints.
+    history : int
+        Frames in.
+    horizon : int
+        Frames out.
+    config : Any
+        A frozen dataclass of options.
+
+    Returns
+    -------
+    Forecaster
+        A `torch.nn.Module`. Subclass it, write `predict`, and make one with `create`.
+
+    Attributes
+    ----------
+    create(skeleton, size, history, horizon, seed, **options)
+        A class method: a new model, as from `create_model`.
+    model(history)
+        The forecast, in the unit of the data; it checks its input and calls `predict`.
+    predict(history)
+        What a subclass must write.
+    predict_with_radius(history)
+        Written in its place, to give a radius too.
+    forecast_with_radius(history)
+        The forecast, and its calibrated radius or `None`.
+    radius_coverage
+        0.9 if `fit` could calibrate the radius, and else `None`.
+    input_spec
+        What the model takes: its rate, unit, body and shortest history.
+    losses(history, future)
+        The loss terms by name; by default the forecast's MPJPE.
+    calibrate(windows)
+        Measures the training set, once, before the first step.
+    sizes
+        A `Size` for each name.
+    scale
+        The training set's `mean` pose, and typical `pose`, `reach` and `step` lengths.
+    skeleton, history, horizon, config
+        The arguments.
+    fps, unit
+        Those of its training data; `None` before training.
+
+    Raises
+    ------
+    InputError
+        When the model is called with a history of the wrong shape.
+
+    Examples
+    --------
+    >>> import torch
+    >>> import hmp_nb as hmp
+    >>> from hmp_nb.learn.forecaster import Forecaster
+    >>> class Still(Forecaster):
+    ...     def predict(self, history):
+    ...         return history[:, -1:].expand(-1, self.horizon, -1, -1)
+    >>> leg = hmp.Skeleton(["hip", "knee"], [-1, 0])
+    >>> Still.create(leg)(torch.zeros(4, 10, 2, 3)).shape
+    torch.Size([4, 25, 2, 3])
+    """
 
     name: ClassVar[str]  # the registered name, or else the class's
     sizes: ClassVar[Mapping[str, Size]] = {"small": Size(NoOptions(), Recipe(steps=2000))}
@@ -270,7 +353,34 @@ _Class = TypeVar("_Class", bound=type[Forecaster])
 
 
 def register(name: str) -> Callable[[_Class], _Class]:
-    """A class decorator that enters a model in the registry."""
+    """A class decorator that enters a model in the registry.
+
+    Parameters
+    ----------
+    name : str
+        For `create_model`, `load_model` and the command line.
+
+    Returns
+    -------
+    callable
+        The decorator. A different class cannot take a name that is in use.
+
+    Raises
+    ------
+    InputError
+        If a different class has that name.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> from hmp_nb.learn.forecaster import Forecaster, register
+    >>> @register("still")
+    ... class Still(Forecaster):
+    ...     def predict(self, history):
+    ...         return history[:, -1:].expand(-1, self.horizon, -1, -1)
+    >>> "still" in hmp.list_models()
+    True
+    """
 
     def enter(cls: _Class) -> _Class:
         if ARCHITECTURES.get(name, cls).__name__ != cls.__name__:

@@ -16,7 +16,53 @@ from ..core.errors import InputError
 # %% ../../nbs/internals/learn/recipe.ipynb #73c0c283
 @dataclass(frozen=True)
 class Recipe:
-    """How a model is trained."""
+    """How a model is trained.
+
+    Parameters
+    ----------
+    steps : int or None, default=None
+        The length of the run.
+    epochs : int, default=50
+        Passes over the windows, if `steps` is not given.
+    batch_size : int, default=32
+        Windows a step.
+    lr : float, default=0.005
+        The peak of `one-cycle`, or the start of `decay`.
+    schedule : Literal['one-cycle', 'decay', 'constant'], default='one-cycle'
+        How the rate changes.
+    decay : float, default=0.96
+        The factor of `decay`, every two epochs.
+    weight_decay : float, default=0.05
+        How strongly AdamW pulls the weights towards 0.
+    clip : float, default=1.0
+        The largest gradient norm; 0 for no limit.
+    mirror : bool, default=True
+        Reflect half the windows.
+    warp : float, default=0.2
+        Playback rates lie between 1 / (1 + warp) and 1 + warp.
+    balance : float, default=0.0
+        A clip is drawn in proportion to its windows to this power.
+    reverse : float, default=0.0
+        The share of windows that are played backwards.
+    beta2 : float, default=0.999
+        How slowly Adam forgets the sizes of past gradients.
+
+    Returns
+    -------
+    Recipe
+        The settings. Each is also a keyword of `fit`.
+
+    Raises
+    ------
+    InputError
+        If a share or a factor is above 1.
+
+    Examples
+    --------
+    >>> from hmp_nb.learn.recipe import Recipe
+    >>> Recipe(epochs=2).total_steps(windows=1600)
+    100
+    """
 
     steps: int | None = None  # if not given, as many as make up `epochs`
     epochs: int = 50

@@ -208,7 +208,56 @@ def _notes(model: Forecaster, data: Dataset, split: str) -> list[str]:
 def evaluate(
     model: Forecaster, data: Dataset, split: str = "test", device: str | torch.device | None = None
 ) -> Report:
-    """Forecast every window of a split, and average the errors by action."""
+    """Forecast every window of a split, and average the errors by action.
+
+    Parameters
+    ----------
+    model : Forecaster
+        The model to score.
+    data : Dataset
+        A data set with the joints, rate and unit that the model was trained on.
+    split : str, default='test'
+        `test`, `validation` or `train`.
+    device : str or device or None, default=None
+        `cpu`, `cuda`, `cuda:N` or `mps`; the best at hand if not given.
+
+    Returns
+    -------
+    Report
+        A report that prints as a table. The model ends on the device that it came from. Its
+        members are listed below.
+
+    Attributes
+    ----------
+    score
+        The protocol's one number, or `None` if a part of it is missing.
+    frames
+        The reported future frames, from 1.
+    actions
+        Each action's error at those frames.
+    notes
+        What limits the result.
+    curve(action=None)
+        The error at every future frame.
+    plot()
+        Draws each action's curve.
+    to_dict()
+        All of it, ready for JSON.
+
+    Raises
+    ------
+    InputError
+        If the model does not fit the data's joints, rate or unit, or the split is unknown
+        or has no clip that is long enough.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> data = hmp.load_dataset("generated")
+    >>> report = hmp.evaluate(hmp.create_model("zero-velocity", data.skeleton), data)
+    >>> report.frames, round(report.score)
+    ([2, 4, 8, 10, 14, 25], 77)
+    """
     check_match(model, data)
     data = data.long_enough(model.history, model.horizon, split)
     clips, errors, counts = data.clips(split), {}, {}

@@ -26,7 +26,19 @@ for _module in pkgutil.iter_modules(models.__path__):
 
 
 def list_models() -> list[str]:
-    """The names of the architectures, baselines first."""
+    """The names of the architectures, baselines first.
+
+    Returns
+    -------
+    list[str]
+        The names that `create_model` takes. `hmp models` also lists their options.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> hmp.list_models()[:3]
+    ['zero-velocity', 'constant-velocity', 'linear']
+    """
     return sorted(ARCHITECTURES, key=lambda name: takes_steps(ARCHITECTURES[name]))
 
 
@@ -40,7 +52,43 @@ def create_model(
     seed: int = 0,
     **options: Any,
 ) -> Forecaster:
-    """A new, untrained model; `options` change its config, and `seed` its first weights."""
+    """A new, untrained model; `options` change its config, and `seed` its first weights.
+
+    Parameters
+    ----------
+    name : str
+        One of `list_models()`.
+    skeleton : Skeleton
+        The joints that it will forecast.
+    size : str, default='small'
+        `small` for a laptop, or `paper`.
+    history : int, default=10
+        Frames in; `cmu-full` has 12.
+    horizon : int, default=25
+        Frames out; `cmu-full` has 12.
+    seed : int, default=0
+        The seed of the first weights.
+    **options : Any
+        Fields of the model's config, such as `width`.
+
+    Returns
+    -------
+    Forecaster
+        A `Forecaster` that stands still until it is trained.
+
+    Raises
+    ------
+    InputError
+        If the name, the size or an option is unknown, or a value is out of range.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> data = hmp.load_dataset("generated")
+    >>> model = hmp.create_model("trajgcn", data.skeleton, width=16, blocks=1)
+    >>> model(data.windows("test")[:4][0]).shape
+    torch.Size([4, 25, 25, 3])
+    """
     cls = lookup(name, ARCHITECTURES, "model")
     return cls.create(skeleton, size, history, horizon, seed, **options)
 
@@ -54,7 +102,32 @@ def shipped_models() -> dict[str, dict[str, Any]]:
 
 
 def load_model(source: StrPath) -> Forecaster:
-    """A shipped model, or the one in a file or a run folder, on the CPU and in eval mode."""
+    """A shipped model, or the one in a file or a run folder, on the CPU and in eval mode.
+
+    Parameters
+    ----------
+    source : path
+        A file, a run folder, or a shipped name: `general-2`, `general`,
+        `capstone-cmu-full`, or a design followed by `-cmu`.
+
+    Returns
+    -------
+    Forecaster
+        The model.
+
+    Raises
+    ------
+    InputError
+        If there is no such model, the file is damaged or of a newer format, or its class
+        has not been registered.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> model = hmp.load_model("general-2")
+    >>> model.history, model.horizon, model.fps
+    (17, 24, 24.0)
+    """
     if isinstance(source, str) and source in shipped_models():
         return read_model(WEIGHTS / f"{source}.safetensors")
     path = Path(source).expanduser()

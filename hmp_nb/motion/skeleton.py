@@ -71,7 +71,47 @@ def _check_tree(names: Sequence[str], parents: Sequence[int]) -> None:
 # %% ../../nbs/internals/motion/skeleton.ipynb #95518f63
 @dataclass(frozen=True, repr=False)
 class Skeleton:
-    """A tree of named joints: `parents[j]` is the index of joint j's parent, -1 for the root."""
+    """A tree of named joints: `parents[j]` is the index of joint j's parent, -1 for the root.
+
+    Parameters
+    ----------
+    names : Sequence[str]
+        Each joint's name, all different.
+    parents : Sequence[int]
+        The index of each joint's parent; -1 for the one root.
+
+    Returns
+    -------
+    Skeleton
+        An immutable tree.
+
+    Attributes
+    ----------
+    names, parents
+        The arguments, as tuples.
+    len(skeleton)
+        The number of joints.
+    bones
+        (parent, child) for every bone.
+    mirror_pairs
+        (left, right) for every pair of twins.
+    index(name)
+        A joint's index.
+    adjacency()
+        (joints, joints), with 1 where a bone joins two joints.
+
+    Raises
+    ------
+    InputError
+        If a name is repeated, or the parents do not form one tree.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> arm = hmp.Skeleton(["shoulder", "elbow", "wrist"], [-1, 0, 1])
+    >>> arm.bones
+    ((0, 1), (1, 2))
+    """
 
     names: Sequence[str]
     parents: Sequence[int]
@@ -167,7 +207,53 @@ def _as_radius(values: Any, shape: tuple[int, ...]) -> Array:
 @with_former_keywords(_origin="provenance", _shape=None)
 @dataclass(eq=False, repr=False)
 class Motion:
-    """Joint positions (frames, joints, 3), with their frame rate, skeleton, unit and up axis."""
+    """Joint positions (frames, joints, 3), with their frame rate, skeleton, unit and up axis.
+
+    Parameters
+    ----------
+    positions : ndarray
+        Finite coordinates (frames, joints, 3).
+    fps : float
+        Frames a second.
+    skeleton : Skeleton
+        The joints.
+    unit : str, default='mm'
+        The unit's name; nothing is converted.
+    up : str or None, default=None
+        `x`, `y`, `z`, `-x`, `-y` or `-z`; read off the body if not given.
+    radius : ndarray or None, default=None
+        (frames, joints), in the same unit: how far from each joint of a forecast the truth
+        may lie. That of `general-2`, and any calibrated one, holds it nine times in ten.
+    provenance : Provenance, default=Provenance()
+        What its file told beyond the positions.
+
+    Returns
+    -------
+    Motion
+        A motion whose arguments are its attributes. For an array with gaps or a named
+        layout, use `read_motion`.
+
+    Attributes
+    ----------
+    len(motion)
+        The number of frames.
+    motion[a:b]
+        Those frames and their radius, sharing memory; a step lowers the rate.
+
+    Raises
+    ------
+    InputError
+        If the positions or the radius have the wrong shape or are not finite, the rate is
+        not above 0, or the up axis is unknown.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import hmp_nb as hmp
+    >>> arm = hmp.Skeleton(["shoulder", "elbow", "wrist"], [-1, 0, 1])
+    >>> hmp.Motion(np.zeros((90, 3, 3)), 30, arm)[:45]
+    Motion(45 frames at 30 Hz, 3 joints, in mm)
+    """
 
     positions: Array
     fps: float

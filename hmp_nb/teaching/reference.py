@@ -6,20 +6,20 @@
 __all__ = []
 
 # %% ../../nbs/internals/teaching/reference.ipynb #c97af199
+import doctest
 import inspect
-import re
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+
+from docstring_parser import Docstring, DocstringStyle, parse
 
 import hmp_nb as hmp
 from ..motion.joint_names import CONVENTIONS
 
 # %% ../../nbs/internals/teaching/reference.ipynb #876d68a7
 _LINE = 96  # characters
-_MODULE_PREFIX = re.compile(r"\b(?:[a-z_]\w*\.)+(?=[A-Za-z_])")
-_ALIASES = {"ndarray[tuple[Any, ...], dtype[Any]]": "ndarray", "PathLike[str]": "PathLike"}
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,6 @@ class _Markdown:
 
     def _repr_markdown_(self) -> str:
         return self.text
-
-
-def _type(annotation: Any) -> str:
-    text = _MODULE_PREFIX.sub("", inspect.formatannotation(annotation))
-    for long, short in _ALIASES.items():
-        text = text.replace(long, short)
-    text = text.replace("NoneType", "None")
-    # In a table's cell a bar would end the column, so a union is spelled out.
-    return " or ".join(f"`{part}`" for part in text.split(" | "))
 
 
 def _public_signature(thing: Callable[..., Any]) -> inspect.Signature:
@@ -57,31 +48,44 @@ def _call(thing: Callable[..., Any]) -> str:
     return call if start else f"from {thing.__module__} import {name}\n\n{call}"
 
 
-def reference_entry(
-    thing: Callable[..., Any],
-    meanings: Mapping[str, str],
-    returns: str,
-    see: str,
-    members: Mapping[str, str] | None = None,
-) -> _Markdown:
-    """The reference entry of a function or class; `see` links to where it is taught."""
-    signature = _public_signature(thing)
-    if set(meanings) != set(signature.parameters):
-        raise ValueError(f"{thing.__name__} takes {list(signature.parameters)}; describe those.")
-    parts = [inspect.getdoc(thing) or "", f"```python\n{_call(thing)}\n```"]
-    rows = ["| Parameter | Type | Default | Meaning |", "|---|---|---|---|"]
-    for name, p in signature.parameters.items():
-        stars = "**" if p.kind is p.VAR_KEYWORD else "*" * (p.kind is p.VAR_POSITIONAL)
-        default = "" if stars else "required" if p.default is p.empty else f"`{p.default!r}`"
-        rows.append(f"| `{stars}{name}` | {_type(p.annotation)} | {default} | {meanings[name]} |")
-    if meanings:
-        parts.append("\n".join(rows))
-    made = thing if inspect.isclass(thing) else signature.return_annotation
-    parts.append(f"**Returns** {_type(made)}: {returns}")
-    if members:
-        listed = (f"| `{name}` | {meaning} |" for name, meaning in members.items())
-        parts.append("\n".join(["| Member | Is |", "|---|---|", *listed]))
-    return _Markdown("\n\n".join([*parts, f"**See** {see}."]))
+def parsed_help(thing: Callable[..., Any]) -> Docstring:
+    """The parts of a docstring in NumPy's style."""
+    return parse(inspect.getdoc(thing) or "", DocstringStyle.NUMPYDOC)
+
+
+def _table(head: list[str], rows: list[list[str]]) -> str:
+    lines = [head, ["---"] * len(head), *([" ".join(cell.split()) for cell in row] for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _example(thing: Callable[..., Any]) -> str:
+    """The docstring's example as code that can be pasted, with its output as comments."""
+    steps = doctest.DocTestParser().get_examples(inspect.getdoc(thing) or "")
+    code = "".join(step.source + textwrap.indent(step.want, "# ") for step in steps)
+    return f"```python\n{code}```"
+
+
+def reference_entry(thing: Callable[..., Any], see: str) -> _Markdown:
+    """The entry of a function or class, from its docstring; `see` links to where it is taught."""
+    told = parsed_help(thing)
+    parts = [told.short_description or "", told.long_description or ""]
+    rows: dict[str, list[list[str]]] = {"param": [], "attribute": []}
+    for entry in told.params:
+        needed = "" if entry.arg_name.startswith("*") else "required"
+        default = f"`{entry.default}`" if entry.default else needed
+        about = [f"`{entry.type_name}`", default] if entry.args[0] == "param" else []
+        rows[entry.args[0]].append([f"`{entry.arg_name}`", *about, entry.description or ""])
+    if told.returns:
+        parts.append(f"```python\n{_call(thing)}\n```")
+    if rows["param"]:
+        parts.append(_table(["Parameter", "Type", "Default", "Meaning"], rows["param"]))
+    if told.returns:
+        parts.append(f"**Returns** `{told.returns.type_name}`. {told.returns.description}")
+    if rows["attribute"]:
+        parts.append(_table(["Member", "Is"], rows["attribute"]))
+    parts += [f"**Raises** `{error.type_name}`. {error.description}" for error in told.raises]
+    parts += ["**Example**", _example(thing), f"**See** {see}."]
+    return _Markdown("\n\n".join(filter(None, parts)))
 
 # %% ../../nbs/internals/teaching/reference.ipynb #78be1d4b
 def conventions_table(which: str) -> _Markdown:
@@ -94,5 +98,4 @@ def conventions_table(which: str) -> _Markdown:
         rows = [
             [f"`{name}`", row["source"], row["real"]] for name, row in CONVENTIONS[which].items()
         ]
-    cells = [head, ["---"] * len(head), *([*row, "yes" if real else "no"] for *row, real in rows)]
-    return _Markdown("\n".join(f"| {' | '.join(row)} |" for row in cells))
+    return _Markdown(_table(head, [[*row, "yes" if real else "no"] for *row, real in rows]))

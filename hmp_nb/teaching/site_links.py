@@ -32,7 +32,7 @@ def with_quarto_anchors(text: str) -> str:
 @cache
 def _entries(notebooks: Path) -> dict[str, Path]:
     """The page of the reference on which each name has its heading."""
-    entries = {}
+    entries: dict[str, Path] = {}
     for page in (notebooks / "reference" / name for name in ("api.ipynb", "layers.ipynb")):
         cells = json.loads(page.read_text(encoding="utf-8"))["cells"]
         text = "\n".join("".join(cell["source"]) for cell in cells)

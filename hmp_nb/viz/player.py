@@ -143,7 +143,44 @@ def animate(
     title: str = "",
     notes: Sequence[str] = (),
 ) -> Animation:
-    """Play `motion`, then what follows it: the `forecast`, over the `truth` if that is known."""
+    """Play `motion`, then what follows it: the `forecast`, over the `truth` if that is known.
+
+    Parameters
+    ----------
+    motion : Motion
+        What was observed.
+    forecast : Motion or Mapping[str, Motion] or None, default=None
+        What follows it, or several by name, to play side by side.
+    truth : Motion or None, default=None
+        What really followed.
+    title : str, default=''
+        Shown above the picture.
+    notes : Sequence[str], default=()
+        Sentences to show below it.
+
+    Returns
+    -------
+    Animation
+        A player that shows itself in Jupyter. Its members are listed below.
+
+    Attributes
+    ----------
+    save(path)
+        Writes `.html` or `.gif`, and returns the path.
+
+    Raises
+    ------
+    InputError
+        If the motions differ in skeleton, rate or unit, or the forecasts in length.
+
+    Examples
+    --------
+    >>> import hmp_nb as hmp
+    >>> from hmp_nb.data.generated import generate_stroll
+    >>> walk = generate_stroll(seconds=2)
+    >>> hmp.animate(walk[:60], hmp.forecast(walk[:60]), walk[60:], title="A walk")
+    Animation('A walk', 120 frames)
+    """
 
     up = up_axis(motion) if isinstance(motion, Motion) else "y"
 
