@@ -39,6 +39,7 @@ def use_course_style() -> None:
     plt.rc("figure.constrained_layout", use=True)
     plt.rc("font", size=9.5)
     plt.rc("legend", frameon=False)
+    torch.set_printoptions(profile="default")  # nbdev runs several lessons in one process
     if inline := sys.modules.get("matplotlib_inline.backend_inline"):
         inline.set_matplotlib_formats("png")  # nbdev would store figures at double size
 
