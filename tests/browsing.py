@@ -24,7 +24,14 @@ def tab(browser):
     """One page for all tests, since opening one is slow; and its errors and network requests."""
     page, faults = browser.new_page(offline=True), []
     page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+
+    def note_error(message):
+        # From the disk, no browser loads Quarto's modules, which only highlight the contents.
+        expected = "site_libs/quarto-html" in message.text + message.location["url"]
+        if message.type == "error" and not expected:
+            faults.append(message.text)
+
+    page.on("console", note_error)
     page.on(
         "request", lambda request: request.url.startswith("http") and faults.append(request.url)
     )

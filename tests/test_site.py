@@ -39,7 +39,7 @@ def test_every_link_leads_to_a_page_and_its_place(site):
     ("term", "place"),
     [
         ("U-Net", "glossary.*#u-net"),
-        ("MPJPE", "glossary.*#mpjpe"),
+        ("MPJPE", "glossary.*#mean-per"),
         ("hmp.forecast", "api.*#forecast$"),
         ("install", "guides/lessons.*#installing"),
     ],
@@ -84,7 +84,7 @@ def test_every_page_shows_its_parts(site, page, name):
     players = page.locator("iframe.hmp-player").element_handles()
     explorers = page.locator("iframe.hmp-explorer").element_handles()
     assert len(players) + len(explorers) == source.count("!doctype html")
-    assert page.locator("main figcaption").count() == source.count('"**Figure.** ')
+    assert page.locator("main figcaption").count() == source.count('  "**Figure.** ')
     for explorer in explorers:
         explorer.scroll_into_view_if_needed()
         assert_slides(explorer.content_frame())

@@ -50,7 +50,7 @@ class Team:
     @cached_property
     def accelerator(self) -> "Accelerator":
         """Joins the processes. Making one fixes accelerate's settings for the whole program."""
-        from accelerate import Accelerator  # only now: in Jupyter, importing it prints a warning
+        from accelerate import Accelerator  # not before `devices`, which imports it quietly
 
         # accelerate joins processes on CPUs only when it is told to.
         cpu = self.size > 1 and self.device.type == "cpu"

@@ -36,7 +36,7 @@ def _entries(notebooks: Path) -> dict[str, Path]:
     for page in (notebooks / "reference" / name for name in ("api.ipynb", "layers.ipynb")):
         cells = json.loads(page.read_text(encoding="utf-8"))["cells"]
         text = "\n".join("".join(cell["source"]) for cell in cells)
-        entries |= dict.fromkeys(re.findall(r"^### (\w+)$", text, re.MULTILINE), page)
+        entries |= dict.fromkeys(re.findall(r"^## (\w+)$", text, re.MULTILINE), page)
     return entries
 
 

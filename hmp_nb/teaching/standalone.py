@@ -99,7 +99,7 @@ def standalone(path: Path, address: str, site_url: str = "") -> dict[str, Any]:
 
 def offer(name: str, address: str) -> str:
     """The links above a page: its download, and Colab if the repository is on GitHub."""
-    links = [f'<button class="button" data-notebook="{name}">Download the notebook</button>']
+    links = [f'<button class="button" data-download="{name}">Download the notebook</button>']
     if found := re.fullmatch(r"https://github\.com/([\w.-]+/[\w.-]+?)(\.git)?/?", address):
         colab = f"https://colab.research.google.com/github/{found[1]}/blob/{_BRANCH}/{name}"
         links.insert(0, f'<a class="button" href="{colab}">Open in Colab</a>')
