@@ -102,6 +102,7 @@ website:
           - reference/speed.ipynb
           - reference/departures.ipynb
           - reference/limits.ipynb
+          - reference/notation.ipynb
           - reference/glossary.ipynb
           - reference/bibliography.ipynb
       - section: Internals

@@ -13,7 +13,6 @@ import warnings
 from contextlib import AbstractContextManager
 
 import torch
-from accelerate.utils import parse_flag_from_env
 
 from ..core.errors import InputError
 
@@ -21,6 +20,7 @@ with warnings.catch_warnings():
     # In Jupyter, importing accelerate asks in red for widgets that nothing here uses.
     warnings.filterwarnings("ignore", "IProgress not found")
     from accelerate import PartialState
+    from accelerate.utils import parse_flag_from_env
 
 # %% ../../nbs/internals/learn/devices.ipynb #4f0ada34
 Device = str | torch.device | None
