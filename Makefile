@@ -11,7 +11,7 @@ override HMP_DATA := $(shell $(PYTHON) -c 'import os, sys; print(os.path.abspath
 export HMP_DATA
 endif
 
-.PHONY: help setup demo lab export lint check test installs outputs docs preview bench results general picture
+.PHONY: help setup demo lab export lint check test installs outputs docs preview bench results reproduce general picture
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 16
@@ -61,6 +61,9 @@ bench: $(READY) ## Measure speed and memory against the literal baseline (or PAR
 results: $(READY) ## Retrain and rescore every study (or STUDY=small); hours, and resumable
 	$(BIN)/python tools/study.py $(STUDY)
 	$(if $(STUDY),,$(BIN)/python tools/bench costs)
+
+reproduce: $(READY) ## Train the paper sizes by their recipes (or RUN=trajgcn); hours each, and resumable
+	$(BIN)/python tools/reproduce.py $(RUN)
 
 general: $(READY) ## Retrain the shipped `general-2`, and score it on the BVH files in FILES
 	$(BIN)/python tools/general.py "$(FILES)"

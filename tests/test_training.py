@@ -173,3 +173,15 @@ def test_saves_can_be_spaced_by_time(generated, tmp_path, monkeypatch, minutes, 
     data = generated.only("train", generated.clips("train")[:1])
     hmp.fit(model, data, 20, out=tmp_path, save_minutes=minutes, progress=False)
     assert len(steps) == saves
+
+
+def test_a_callback_sees_each_row_and_what_it_adds_is_stored(generated, tmp_path):
+    model = hmp.create_model("trajgcn", generated.skeleton, width=8, blocks=1)
+    data = generated.only("train", generated.clips("train")[:1])
+
+    def double(row):
+        row["twice"] = 2 * row["loss"]
+
+    hmp.fit(model, data, 3, out=tmp_path, callback=double, progress=False)
+    rows = [json.loads(line) for line in (tmp_path / "log.jsonl").read_text().splitlines()]
+    assert [row["twice"] / row["loss"] for row in rows] == [2, 2, 2]

@@ -30,7 +30,7 @@ from hmp_nb.data.windows import Clip, Windows
 from hmp_nb.learn.checkpoint import changes
 from hmp_nb.learn.forecaster import Forecaster, count_parameters
 from hmp_nb.learn.metrics import bone_drift
-from hmp_nb.learn.recipe import divided
+from hmp_nb.learn.recipe import Recipe, divided
 from hmp_nb.learn.runs import Run
 from hmp_nb.motion.rigs import benchmark_rig
 from hmp_nb.teaching.stored_results import hardware, versions
@@ -78,6 +78,8 @@ def is_current(run: dict[str, Any], name: str) -> bool:
     """Whether a stored run has its variant's present settings."""
     about, config = described(name, run["variant"]), create(name, run["variant"])[0].config
     same_config = changes(config, run["config"]).keys().isdisjoint(about["config"])
+    # A field that the stored recipe lacks takes its own default, which is the old behaviour.
+    run = run | {"recipe": run["recipe"] and asdict(Recipe()) | run["recipe"]}
     return same_config and all(run.get(key) == about[key] for key in about.keys() - {"config"})
 
 

@@ -36,7 +36,7 @@ from .recipe import Recipe
 from .resume import STATE_FILE, State, check_same_run, fingerprint, read_state
 from .runs import MODEL_FILE, Run, claimed, stored_config
 from .sources import Source, sample_of
-from .training import Stepper, train
+from .training import Callback, Stepper, train
 
 # %% ../../nbs/internals/learn/fit.ipynb #2d38a216
 def _recipe(model: Forecaster, options: dict[str, Any], stored: dict[str, Any]) -> Recipe | None:
@@ -149,6 +149,7 @@ def fit(
     compile: bool | None = None,
     bf16: bool | None = None,
     progress: bool = True,
+    callback: Callback | None = None,
     device: str | torch.device | None = None,
     **options: Any,
 ) -> Run:
@@ -186,6 +187,9 @@ def fit(
         Run hidden blocks in bf16; where it is faster if not given.
     progress : bool, default=True
         Show a bar on standard error.
+    callback : callable or None, default=None
+        Called in the first process with each new row of the log, about a hundred times a
+        run. What it adds to the row is stored with the log.
     device : str or device or None, default=None
         `cpu`, `cuda`, `cuda:N` or `mps`; the best at hand if not given.
     **options : Any
@@ -280,7 +284,7 @@ def fit(
             return run
         if recipe is not None:
             with Stepper(model, windows, recipe, config["seed"], team, path, source) as stepper:
-                train(stepper, data, run, state, progress, save_minutes)
+                train(stepper, data, run, state, progress, save_minutes, callback)
         if model.has_radius:
             _calibrate_radius(model, data, validate, team)
         model.runs[-1]["finished"] = True

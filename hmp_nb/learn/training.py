@@ -7,6 +7,7 @@ __all__ = ['Stepper', 'train']
 
 # %% ../../nbs/internals/learn/training.ipynb #86d970bc
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from copy import deepcopy
 from typing import Any, Self
@@ -166,6 +167,9 @@ class Stepper:
         self._ending.close()
 
 # %% ../../nbs/internals/learn/training.ipynb #b7589b19
+Callback = Callable[[dict[str, Any]], object]
+
+
 def validation_score(model: Forecaster, data: Dataset, device: torch.device) -> float:
     clips = data.clips("validation")
     scored = [clip for clip in clips if clip.action in data.protocol.score_actions] or clips
@@ -173,7 +177,14 @@ def validation_score(model: Forecaster, data: Dataset, device: torch.device) -> 
     return report.curve().mean().item() if report.score is None else report.score
 
 
-def _log(stepper: Stepper, data: Dataset, run: Run, state: State, validate: bool) -> None:
+def _log(
+    stepper: Stepper,
+    data: Dataset,
+    run: Run,
+    state: State,
+    validate: bool,
+    callback: Callback | None,
+) -> None:
     """Turn the recent losses into a row of the log, and keep the weights if they score best."""
     model, team = stepper.model, stepper.team
     terms = {name: float(np.mean([t[name] for t in state.recent])) for name in state.recent[0]}
@@ -185,6 +196,8 @@ def _log(stepper: Stepper, data: Dataset, run: Run, state: State, validate: bool
     row |= {"lr": stepper.recipe.learning_rate(state.step - 1, stepper.windows), "terms": terms}
     times = {"seconds": round(state.seconds, 2), "cpu_seconds": round(state.cpu_seconds, 2)}
     run.log.append(row | {"path": str(stepper.path)} | times)
+    if callback is not None and team.rank == 0:
+        callback(run.log[-1])
     state.recent.clear()
     team.first(lambda: write_log(run))
 
@@ -215,6 +228,7 @@ def train(
     state: State,
     progress: bool,
     save_minutes: float | None = None,
+    callback: Callback | None = None,
 ) -> None:
     """Take the run's remaining steps, from `state` on."""
     model, team, total = stepper.model, stepper.team, stepper.recipe.total_steps(stepper.windows)
@@ -255,7 +269,7 @@ def train(
                 state.step += 1
                 state.recent.append(terms)
                 if state.step in logged:
-                    _log(stepper, data, run, state, state.step in scored)
+                    _log(stepper, data, run, state, state.step in scored, callback)
                     bar.set_postfix(loss=f"{run.log[-1]['loss']:.1f}", refresh=False)
             bar.update(len(taken))
             stop = team.anyone(asked.is_set())

@@ -1,0 +1,121 @@
+"""Train the paper sizes on CMU by their papers' recipes, into hmp_nb/results/reproduction.
+
+    python tools/reproduce.py [NAME...] [--runs FOLDER]
+
+Each run takes hours on one core, and goes on from its folder if it is stopped. It trains on every
+training clip with seed 0, and its last epoch is reported. The test score after each epoch is kept
+as a record, and nothing is chosen by it.
+"""
+
+import argparse
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+import torch
+
+import hmp_nb as hmp
+from hmp_nb.core.errors import lookup
+from hmp_nb.core.files import write_file
+from hmp_nb.data.dataset import Dataset
+from hmp_nb.learn.forecaster import count_parameters
+from hmp_nb.learn.recipe import Recipe
+from hmp_nb.learn.runs import Run
+from hmp_nb.teaching.stored_results import hardware, versions
+
+ROOT = Path(__file__).parents[1]
+RESULTS = ROOT / "hmp_nb" / "results" / "reproduction"
+LOG_ROWS, SAVE_EVERY = 100, 1000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A model at its paper's size. Fewer `epochs` than its recipe has compress the rate's decay."""
+
+    model: str
+    config: dict[str, Any] = field(default_factory=dict)
+    epochs: int | None = None  # a divisor of LOG_ROWS, so that a row of the log ends each epoch
+
+
+PLANS = {
+    "trajgcn": Plan("trajgcn"),
+    "msrgcn": Plan("msrgcn"),
+    "msrgcn-one-scale": Plan("msrgcn", {"scales": 1}),
+    "stms": Plan("stms"),
+    "stbmp": Plan("stbmp", epochs=50),
+    "s2m": Plan("s2m", epochs=20),
+    "spgsn": Plan("spgsn", epochs=10),
+}
+
+
+def curve(run: Run) -> str:
+    """A CSV of each epoch's mean training loss and five-action score."""
+    each = LOG_ROWS // run.config["recipe"]["epochs"]
+    epochs = [run.log[first : first + each] for first in range(0, LOG_ROWS, each)]
+    lines = [
+        f"{epoch},{mean(row['loss'] for row in rows):.3f},{rows[-1]['score']:.3f}\n"
+        for epoch, rows in enumerate(epochs, 1)
+    ]
+    return "epoch,loss,score\n" + "".join(lines)
+
+
+def reproduce(name: str, data: Dataset, runs: Path) -> float:
+    """Train or finish one run, store its curve and its last epoch's errors, and give its score."""
+    plan = PLANS[name]
+    model = hmp.create_model(plan.model, data.skeleton, "paper", **plan.config)
+    recipe = model.sizes["paper"].recipe
+    epochs = plan.epochs or recipe.epochs
+    shortened = {"epochs": epochs, "decay": recipe.decay ** (recipe.epochs / epochs)}
+    steps = Recipe(epochs=epochs, batch_size=recipe.batch_size).total_steps(
+        len(data.windows("train"))
+    )
+    epoch_ends = {-(-steps * epoch // epochs) for epoch in range(1, epochs + 1)}
+
+    def score_epochs(row: dict[str, Any]) -> None:
+        if row["step"] in epoch_ends:
+            row["score"] = hmp.evaluate(model, data).score
+
+    saving = {"out": runs / name, "resume": True, "save_every": SAVE_EVERY, "save_minutes": 10}
+    run = hmp.fit(model, data, callback=score_epochs, progress=False, **saving, **shortened)
+    report = hmp.evaluate(model, data)
+    about = {
+        "command": f"make reproduce RUN={name}",
+        "hardware": f"one thread of {hardware()}",
+        "versions": versions(),
+        "path": run.log[-1]["path"],
+        "hours": round(run.log[-1]["cpu_seconds"] / 3600, 2),
+        "parameters": count_parameters(model),
+        "epochs": epochs,
+        "epochs_of_recipe": recipe.epochs,
+        "notes": data.notes,
+        "frames": report.frames,
+        "score": round(report.score, 3),
+        "actions": {a: [round(error, 3) for error in row] for a, row in report.actions.items()},
+    }
+    write_file(RESULTS / f"{name}.csv", curve(run))
+    write_file(RESULTS / f"{name}.json", json.dumps(about) + "\n")
+    return report.score
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("name", nargs="*", help=f"of {', '.join(PLANS)} (default: all)")
+    parser.add_argument("--runs", type=Path, default=ROOT / "runs" / "reproduction")
+    args = parser.parse_args()
+    for name in args.name:
+        lookup(name, PLANS, "run")
+    torch.set_num_threads(1)
+    data = hmp.load_dataset("cmu")
+    for name in args.name or PLANS:
+        print(f"{name}: {reproduce(name, data, args.runs):.2f}", flush=True)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except hmp.InputError as error:
+        raise SystemExit(str(error)) from None
+    except KeyboardInterrupt:
+        raise SystemExit("Interrupted; the same command goes on from here.") from None
