@@ -70,7 +70,12 @@ class Painter:
 
     def _frame_the_panels(self) -> None:
         points = project(np.concatenate([self.truth, *self.forecasts.values()])).reshape(-1, 2)
-        margin = self.scene.rings.widest or 0.07 * np.ptp(points, axis=0).max() or 1
+        rings = self.scene.rings
+        for name, radii in rings.radii.items():
+            centres = project(self.forecasts[name][:, list(rings.joints)]).reshape(-1, 2)
+            drawn = (radii * (radii <= rings.widest)).reshape(-1, 1)
+            points = np.concatenate([points, centres - drawn, centres + drawn])
+        margin = 0.07 * np.ptp(points, axis=0).max() or 1  # room for the head
         low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
         self.shifts = (high[0] - low[0]) * np.arange(len(self.forecasts))
         self.ax.set(xlim=(low[0], high[0] + self.shifts[-1]), ylim=(low[1], high[1]))
