@@ -29,17 +29,16 @@ class TrajGCNConfig:
     coefficients: int | None = None  # of the input and the correction; all, if not given
     truncate: int | None = None  # at most this many for the skip too, as the authors have it
 
+
+_SMALL = Size(TrajGCNConfig(), Recipe(steps=4000))
+_PAPER = Size(TrajGCNConfig(256, 12, 0.5, truncate=30), paper_recipe(5e-4, 0.96, 16, epochs=50))
+
 # %% ../../nbs/course/12_trajgcn.ipynb #3f60793e
 @register("trajgcn")
 class TrajGCN(Forecaster):
     """Graph convolutions on the DCT of each coordinate (Mao et al. 2019)."""
 
-    sizes: ClassVar[Mapping[str, Size]] = {
-        "small": Size(TrajGCNConfig(), Recipe(steps=4000)),
-        "paper": Size(
-            TrajGCNConfig(256, 12, 0.5, truncate=30), paper_recipe(5e-4, 0.96, 16, epochs=50)
-        ),
-    }
+    sizes: ClassVar[Mapping[str, Size]] = {"small": _SMALL, "paper": _PAPER}
 
     def __init__(
         self, skeleton: Skeleton, history: int, horizon: int, config: TrajGCNConfig
