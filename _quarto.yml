@@ -208,6 +208,7 @@ website:
               - internals/layers/activation.ipynb
               - internals/layers/mixer.ipynb
               - internals/layers/bone_product.ipynb
+              - internals/layers/filter_table.ipynb
               - internals/layers/batched_scattering.ipynb
               - internals/layers/help_texts.ipynb
           - section: The command line

@@ -675,6 +675,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                        'hmp_nb/layers/distillation.py'),
                                             'hmp_nb.layers.distillation.mutual_distillation': ( 'course/distillation.html#mutual_distillation',
                                                                                                 'hmp_nb/layers/distillation.py')},
+            'hmp_nb.layers.filter_table': { 'hmp_nb.layers.filter_table.wavelet_coefficients': ( 'internals/layers/filter_table.html#wavelet_coefficients',
+                                                                                                 'hmp_nb/layers/filter_table.py')},
             'hmp_nb.layers.fusion': { 'hmp_nb.layers.fusion.Affinity': ( 'course/cross_part_fusion.html#affinity',
                                                                          'hmp_nb/layers/fusion.py'),
                                       'hmp_nb.layers.fusion.Affinity.__init__': ( 'course/cross_part_fusion.html#affinity.__init__',

@@ -10,6 +10,7 @@ import torch
 from torch import Tensor, nn
 
 from .activation import tanh
+from .filter_table import wavelet_coefficients
 
 # %% ../../nbs/course/16_scattering.ipynb #e45c89b5
 class FilterBank(nn.Module):
@@ -19,15 +20,9 @@ class FilterBank(nn.Module):
 
     def __init__(self, order: int) -> None:
         super().__init__()
-        # Each term is (filter, power, first value), for the powers I, P, P^2, P^4, ...
-        terms = [(0, 1, 1.0), (1, 0, 1.0), (1, 1, -1.0)]
-        for k in range(2, order + 1):
-            terms += [(k, j, {k - 1: 1.0, k: -1.0}.get(j, 0.0)) for j in range(1, k + 1)]
-        self.bands = order + 1
-        self.coefficients = nn.Parameter(torch.tensor([value for _, _, value in terms]))
-        # Row n of `slots` puts coefficient n in its place in the table of filters by powers.
-        places = torch.tensor([k * self.bands + j for k, j, _ in terms])
-        self.register_buffer("slots", torch.eye(self.bands**2)[places], persistent=False)
+        start, slots = wavelet_coefficients(order)
+        self.bands, self.coefficients = order + 1, nn.Parameter(start)
+        self.register_buffer("slots", slots, persistent=False)
 
     def forward(self, p: Tensor) -> Tensor:
         powers = [torch.eye(len(p), device=p.device), p]
