@@ -31,7 +31,7 @@ class STBMPConfig:
     inputs: Literal["increments", "positions", "both"] = "both"
     branches: Literal["both", "temporal", "spatial"] = "both"
     distillation: Divergence = "kl"
-    weight: float = 0.1  # lambda, of the distillation
+    weight: float = 0.1  # alpha, of the distillation
     signed: bool = False  # distil standardised coordinates, as the authors do; else lengths
 
 # %% ../../nbs/course/26_stbmp.ipynb #7c6ab507
