@@ -163,6 +163,7 @@ website:
               - internals/viz/frames.ipynb
               - internals/viz/embedding.ipynb
               - internals/viz/pictures.ipynb
+              - internals/viz/limb_links.ipynb
               - internals/viz/figure.ipynb
           - section: Data sets
             contents:
@@ -207,6 +208,7 @@ website:
               - internals/models/generalist.ipynb
               - internals/layers/activation.ipynb
               - internals/layers/mixer.ipynb
+              - internals/layers/pace.ipynb
               - internals/layers/bone_product.ipynb
               - internals/layers/filter_table.ipynb
               - internals/layers/batched_scattering.ipynb

@@ -16,6 +16,7 @@ from torch import Tensor, nn
 from ..core.errors import InputError
 from ..layers.dct import dct_matrix
 from ..layers.mixer import MixerBlock
+from ..layers.pace import paced_errors, paced_increments, window_pace, with_pace
 from ..learn.forecaster import Forecaster, Size, mirror, register
 from ..learn.metrics import joint_errors
 from ..learn.recipe import Recipe
@@ -23,9 +24,6 @@ from ..motion.skeleton import Skeleton
 
 _IDENTITY_SPREAD = 0.3  # of the joint embeddings, at the start
 _COEFFICIENT_UNIT, _OFFSET_UNIT = 2, 3  # what an output of 1 means, in typical increments
-_LEAST_PACE = 1e-3  # a still window is divided by this, and not by zero
-_LOG_PACE_SHIFT = 0.02  # keeps the logarithm of a still window's pace finite
-_STILL_DIVISOR = 0.25  # of a still window's error in the loss; a typical window's is 1
 
 # %% ../../nbs/course/29_capstone.ipynb #6c4326df
 @dataclass(frozen=True)
@@ -107,17 +105,15 @@ class Capstone(Forecaster):
         """(batch, 1, 1, 1): each window's speed, where a typical one is 1; or 1, if not paced."""
         if not (self.config.paced and self.history > 1):
             return torch.ones_like(history[:, :1, :1, :1])
-        steps = history.diff(dim=1) / self.scale.step
-        return steps.square().mean(dim=(1, 2, 3), keepdim=True).sqrt()
+        return window_pace(history, self.scale.step)
 
     def forecasts(self, history: Tensor) -> Tensor:
         """Every member's forecast: (members, batch, horizon, joints, 3)."""
         x, pace = (history - self.scale.mean) / self.scale.pose, self.pace(history)
         if self.config.inputs == "increments":
-            steps = history.diff(dim=1) / (self.scale.step * pace.clamp(min=_LEAST_PACE))
-            x = torch.cat([x[:, -1:], steps], dim=1)
+            x = torch.cat([x[:, -1:], paced_increments(history, self.scale.step, pace)], dim=1)
         if self.config.paced:
-            x = torch.cat([x, (pace + _LOG_PACE_SHIFT).log().expand_as(x[:, :1]) / 2], dim=1)
+            x = with_pace(x, pace)
         x = x.permute(0, 2, 3, 1).flatten(2)
         y = torch.unflatten(torch.stack([member(x) for member in self.members]), 3, (3, -1))
         moves = ((pace * y) @ (self.scale.step * self.basis.T)).permute(0, 1, 4, 2, 3)
@@ -134,9 +130,7 @@ class Capstone(Forecaster):
         history, future = self.window(history, future).tensor_split([self.history], dim=1)
         forecasts = self.forecasts(history)
         errors = joint_errors(forecasts, future.expand_as(forecasts))
-        # A slow window's small errors count as much as a fast one's large errors, or nearly.
-        divisor = _STILL_DIVISOR + (1 - _STILL_DIVISOR) * self.pace(history)[..., 0]
-        errors = (errors / divisor).mean(dim=(1, 3))
+        errors = paced_errors(errors, self.pace(history)).mean(dim=(1, 3))
         weights = torch.arange(1.0, self.horizon + 1, device=errors.device) ** -self.config.emphasis
         each = errors @ weights / (weights.sum() * len(self.members))
         return {f"{kind} {n + 1}": each[n] for n, kind in enumerate(self.config.members)}

@@ -28,11 +28,11 @@ class STMSConfig:
 
     width: int = 48  # the features of a node
     blocks: int = 4  # L, in each branch
-    subgraphs: int = 2  # K, in each block
+    subgraphs: int = 2  # G, in each block
     dropout: float = 0.1  # on each block's correction
     homogeneity: Literal["adjacencies", "weights", "none"] = "adjacencies"  # what is kept alike
     consistency: bool = True  # train a temporal branch, and ask the two branches to agree
-    weight: float = 0.1  # lambda, of the constraints
+    weight: float = 0.1  # alpha, of the constraints
 
 # %% ../../nbs/course/28_subgraph_constraints.ipynb #a4feb1f1
 class SubgraphBranch(nn.Module):
