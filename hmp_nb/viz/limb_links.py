@@ -22,7 +22,7 @@ def limb_links(graph: Tensor) -> Tensor:
     limbs = torch.block_diag(*(torch.ones(1, size) for size in _LIMB_SIZES.values()))
     others = 1 - torch.eye(len(graph))
     squares = graph.detach().cpu().square() * others
-    return ((limbs @ squares @ limbs.T) / (limbs @ others @ limbs.T)).sqrt()
+    return torch.sqrt((limbs @ squares @ limbs.T) / (limbs @ others @ limbs.T))
 
 
 def draw_limb_links(graphs: Mapping[str, Tensor], axes: Sequence[Axes]) -> AxesImage:
