@@ -211,6 +211,7 @@ website:
               - internals/layers/pace.ipynb
               - internals/layers/bone_product.ipynb
               - internals/layers/filter_table.ipynb
+              - internals/layers/block_graph.ipynb
               - internals/layers/batched_scattering.ipynb
               - internals/layers/help_texts.ipynb
           - section: The command line

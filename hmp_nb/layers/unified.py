@@ -12,14 +12,11 @@ import torch
 from torch import Tensor, nn
 
 from .activation import Activation
-from .bone_product import AlongBones, all_links_at_once
+from .block_graph import BlockGraph
 from .graph import near_identity
 from ..motion.skeleton import Skeleton
 
 # %% ../../nbs/course/21_unified_graph.ipynb #ff56ab63
-_DENSE_BELOW = 150_000  # entries; one product with a matrix this small beats a loop over blocks
-
-
 def _time_map(frames_out: int, frames_in: int) -> Tensor:
     """A start for a map between frames: the identity, or a random one if their numbers differ."""
     if frames_out == frames_in:
@@ -27,45 +24,16 @@ def _time_map(frames_out: int, frames_in: int) -> Tensor:
     return torch.randn(frames_out, frames_in) / math.sqrt(frames_in)
 
 
-class UnifiedGraph(nn.Module):
+class UnifiedGraph(BlockGraph):
     """Mixes (batch, joints, frames_in, features) along the bones, between all pairs of frames."""
 
-    target: Tensor
-    source: Tensor
-
     def __init__(self, skeleton: Skeleton, frames_in: int, frames_out: int) -> None:
-        super().__init__()
         joints = len(skeleton)
         edges = [(j, j) for j in range(joints)]
         edges += [*skeleton.bones, *((child, parent) for parent, child in skeleton.bones)]
-        self.register_buffer("target", torch.tensor([edge[0] for edge in edges]), persistent=False)
-        self.register_buffer("source", torch.tensor([edge[1] for edge in edges]), persistent=False)
         blocks = 0.1 * torch.randn(len(edges), frames_out, frames_in) / frames_in**0.5
         blocks[:joints] += _time_map(frames_out, frames_in)
-        self.blocks, self.joints = nn.Parameter(blocks), joints
-        self.links = sorted(((i, j, e) for e, (i, j) in enumerate(edges)), key=lambda link: link[0])
-        self.small = joints**2 * frames_in * frames_out < _DENSE_BELOW
-
-    def forward(self, x: Tensor) -> Tensor:
-        batch, joints, frames, features = x.shape
-        if torch.is_autocast_enabled("cpu" if x.is_cpu else "cuda"):
-            x = x.bfloat16()
-        # With the batch beside the features, each block takes one product for all windows.
-        x = x.permute(1, 2, 0, 3).reshape(joints, frames, -1)
-        if self.small or torch.onnx.is_in_onnx_export():
-            y = self.dense(self.blocks) @ x.flatten(0, 1)
-        elif not x.is_cpu:
-            y = all_links_at_once(self.blocks.to(x.dtype), x, self.source, self.target)
-        else:
-            along = torch.compiler.disable(AlongBones.apply)  # compiling would add copies of x
-            y = along(self.blocks.to(x.dtype), x, self.links)
-        return y.view(joints, self.blocks.shape[1], batch, features).permute(2, 0, 1, 3)
-
-    def dense(self, blocks: Tensor) -> Tensor:
-        """Values shaped like `self.blocks`, as one matrix over all joints in all frames."""
-        dense = blocks.new_zeros(self.joints, self.joints, *blocks.shape[1:])
-        dense[self.target, self.source] = blocks
-        return dense.transpose(1, 2).flatten(2).flatten(0, 1)
+        super().__init__(joints, edges, blocks)
 
 # %% ../../nbs/course/21_unified_graph.ipynb #f4bf5bb9
 class SeparateGraphs(nn.Module):
