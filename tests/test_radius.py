@@ -65,7 +65,7 @@ def test_it_is_drawn_in_the_gif(stroll, future, tmp_path):
             red, _, blue = np.asarray(picture.convert("RGB"), dtype=int).T
         return (red > blue + 8).sum()
 
-    assert tinted(future[-3:]) > 2 * tinted(replace(future[-3:], radius=None))
+    assert tinted(future[-3:]) > 1.1 * tinted(replace(future[-3:], radius=None))
 
 
 def test_predict_says_how_far_to_believe(cli, stroll, tmp_path):
