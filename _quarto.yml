@@ -21,6 +21,7 @@ format:
     html-table-processing: none
     lightbox: true
     toc: true
+    toc-expand: 2
     grid:
       sidebar-width: 250px
       body-width: 860px
