@@ -11,12 +11,13 @@ import inspect
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
-
-from docstring_parser import Docstring, DocstringStyle, parse
+from typing import TYPE_CHECKING, Any
 
 import hmp_nb as hmp
 from ..motion.joint_names import CONVENTIONS
+
+if TYPE_CHECKING:
+    from docstring_parser import Docstring
 
 # %% ../../nbs/internals/teaching/reference.ipynb #876d68a7
 _LINE = 96  # characters
@@ -48,8 +49,10 @@ def _call(thing: Callable[..., Any]) -> str:
     return call if start else f"from {thing.__module__} import {name}\n\n{call}"
 
 
-def parsed_help(thing: Callable[..., Any]) -> Docstring:
+def _parsed_help(thing: Callable[..., Any]) -> "Docstring":
     """The parts of a docstring in NumPy's style."""
+    from docstring_parser import DocstringStyle, parse  # only the `course` extra brings it
+
     return parse(inspect.getdoc(thing) or "", DocstringStyle.NUMPYDOC)
 
 
@@ -67,7 +70,7 @@ def _example(thing: Callable[..., Any]) -> str:
 
 def reference_entry(thing: Callable[..., Any], see: str) -> _Markdown:
     """The entry of a function or class, from its docstring; `see` links to where it is taught."""
-    told = parsed_help(thing)
+    told = _parsed_help(thing)
     parts = [told.short_description or "", told.long_description or ""]
     rows: dict[str, list[list[str]]] = {"param": [], "attribute": []}
     for entry in told.params:
