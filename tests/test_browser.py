@@ -106,3 +106,12 @@ def test_a_page_written_with_at_explains_itself(page, cli, stroll, tmp_path):
     assert mark["x"] == pytest.approx(slider["x"] + slider["width"] / 2, abs=3)
     assert f"off by {float(f'{error:.2g}'):g} cm, worst: " in said(83)
     assert "the recording has ended" in said(119)
+
+
+def test_a_player_with_no_room_plays_on_when_it_gets_some(page, generated, tmp_path):
+    motion = generated.clips("test")[0].motion
+    forecasts = dict.fromkeys("ab", motion[50:75])
+    page.set_viewport_size({"width": 200, "height": 60})
+    page.goto(hmp.animate(motion[:10], forecasts, motion[10:35]).save(tmp_path / "a.html").as_uri())
+    page.set_viewport_size({"width": 800, "height": 600})
+    assert_plays(page)
