@@ -226,6 +226,7 @@ website:
               - internals/cli/data.ipynb
               - internals/cli/evaluate.ipynb
               - internals/cli/export.ipynb
+              - internals/cli/grade.ipynb
               - internals/cli/models.ipynb
               - internals/cli/train.ipynb
           - section: The lessons' tools
@@ -240,6 +241,10 @@ website:
               - internals/teaching/site_links.ipynb
               - internals/teaching/standalone.ipynb
               - internals/teaching/profiles.ipynb
+              - internals/teaching/tasks.ipynb
+              - internals/teaching/assignments.ipynb
+              - internals/teaching/solutions.ipynb
+              - internals/teaching/grading.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb

@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
 
 LESSONS = [path for path in NOTEBOOKS if path.parent.name == "course"]
+ASSIGNMENTS = [path for path in NOTEBOOKS if path.parent.name == "assignments"]
 GUIDES = [path for path in NOTEBOOKS if path.parent.name == "guides"]
 os.environ["HMP_OFFLINE"] = "1"  # it still allows the tests' own servers on loopback
 

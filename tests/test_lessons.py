@@ -7,7 +7,7 @@ import sys
 
 import pretend_device
 import pytest
-from conftest import GUIDES, LESSONS, NOTEBOOKS, in_a_new_process
+from conftest import ASSIGNMENTS, GUIDES, LESSONS, NOTEBOOKS, in_a_new_process
 
 from hmp_nb.data.catalog import data_folder
 from hmp_nb.teaching.standalone import standalone
@@ -17,12 +17,12 @@ pytestmark = pytest.mark.slow
 
 def python_of(path):
     """A notebook's code and answers, in order; of a lesson or guide, as the site offers it."""
-    alone = path in LESSONS + GUIDES
+    alone = path in LESSONS + ASSIGNMENTS + GUIDES
     for cell in (standalone(path, "") if alone else json.loads(path.read_text()))["cells"]:
         text = "".join(cell["source"])
         if cell["cell_type"] == "code":
             yield text
-        elif "<summary>Answer" in text:
+        elif "<summary>Answer" in text and path not in ASSIGNMENTS:  # which need the solutions
             yield from re.findall(r"```python\n(.*?)```", text, re.DOTALL)
 
 

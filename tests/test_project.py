@@ -9,7 +9,7 @@ import sys
 from itertools import pairwise
 
 import pytest
-from conftest import GUIDES, LESSONS, NOTEBOOKS, ROOT
+from conftest import ASSIGNMENTS, GUIDES, LESSONS, NOTEBOOKS, ROOT
 from fold_cells import with_folds
 
 import hmp_nb as hmp
@@ -56,7 +56,7 @@ def imported(path):
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_flow_one_way(package):
-    paths = (PACKAGE / package).glob("*.py")
+    paths = (PACKAGE / package).rglob("*.py")
     others = {name.split(".")[0] for path in paths for name in imported(path)} - {package}
     assert others <= MAY_IMPORT[package] | {"core"}
     assert others or package == "core"
@@ -123,7 +123,7 @@ def test_stored_outputs_are_fit_to_publish(path):
         assert not text.startswith(("Animation(", "Explorer(")) or "generated" in text.lower()
 
 
-@pytest.mark.parametrize("path", LESSONS + GUIDES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", LESSONS + ASSIGNMENTS + GUIDES, ids=lambda path: path.stem)
 def test_a_reader_sees_every_cell_and_a_caption_for_every_figure(path):
     for cell, below in pairwise(json.loads(path.read_text())["cells"]):
         source = "".join(cell["source"])

@@ -124,6 +124,18 @@ def _parser() -> _Parser:
     add("--windows", type=int, metavar="N", help="h36m only: 8 or 256 test windows an action")
     add("--json", action="store_true", help="print JSON: an object, or a list for several models")
 
+    about = "run assignments, and check their tasks"
+    add = _command(commands, "grade", "grade:grade", about).add_argument
+    add("notebook", nargs="+", metavar="NOTEBOOK", help="an assignment; its code will be run")
+    add("--train", action="store_true", help="also run the training at its end in full")
+    add("--solutions", action="store_true", help="put the folded solutions in the gaps first")
+    add("--timeout", type=float, default=900, metavar="S", help="for each (default: 900 s)")
+
+    about = "copy an assignment without its solutions"
+    add = _command(commands, "handout", "grade:handout", about).add_argument
+    add("notebook", metavar="NOTEBOOK", help="an assignment")
+    add("--out", required=True, metavar="FILE", help="a new .ipynb file")
+
     _command(commands, "models", "models:models", "list the models and their options")
 
     data = _command(commands, "data", None, "list or download data sets")

@@ -42,7 +42,7 @@ if not all(map(importlib.util.find_spec, {modules})):
     importlib.invalidate_caches()"""
 
 # %% ../../nbs/internals/teaching/standalone.ipynb #2d06ee83
-OFFERED = ("course", "guides")  # the folders whose notebooks run alone
+OFFERED = ("course", "assignments", "guides")  # the folders whose notebooks run alone
 _BRANCH = "notebooks"  # where the Pages workflow puts them, since Colab reads only repositories
 _PAGE_LINK = re.compile(r"\[([^\[\]]*)\]\((?!https?:)([^()#]+)\.ipynb(?:#([^()]*))?\)")
 

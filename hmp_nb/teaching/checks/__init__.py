@@ -1,0 +1,1 @@
+"""The tasks of the assignments, a module for each part of the course."""
