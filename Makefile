@@ -59,7 +59,10 @@ bench: $(READY) ## Measure speed and memory against the literal baseline (or PAR
 	$(BIN)/python tools/bench $(PARTS)
 
 results: $(READY) ## Retrain and rescore every study (or STUDY=small); hours, and resumable
-	$(BIN)/python tools/study.py $(STUDY)
+	for name in $(or $(STUDY),$(basename $(notdir $(wildcard studies/*.toml)))); do \
+		OMP_NUM_THREADS=1 $(BIN)/hmp study studies/$$name.toml --out runs/studies && \
+		$(BIN)/python tools/store_study.py studies/$$name.toml --out runs/studies || exit; \
+	done
 	$(if $(STUDY),,$(BIN)/python tools/bench costs)
 
 reproduce: $(READY) ## Train the paper sizes by their recipes (or RUN=trajgcn); hours each, and resumable

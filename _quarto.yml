@@ -164,6 +164,7 @@ website:
               - internals/viz/frames.ipynb
               - internals/viz/embedding.ipynb
               - internals/viz/pictures.ipynb
+              - internals/viz/method_strips.ipynb
               - internals/viz/limb_links.ipynb
               - internals/viz/figure.ipynb
           - section: Data sets
@@ -188,7 +189,9 @@ website:
           - section: Training and scoring
             contents:
               - internals/learn/forecaster.ipynb
+              - internals/learn/contract.ipynb
               - internals/learn/fit.ipynb
+              - internals/learn/trackers.ipynb
               - internals/learn/training.ipynb
               - internals/learn/sources.ipynb
               - internals/learn/calibration.ipynb
@@ -196,8 +199,16 @@ website:
               - internals/learn/devices.ipynb
               - internals/learn/recipe.ipynb
               - internals/learn/fast_path.ipynb
+              - internals/learn/heap.ipynb
               - internals/learn/processes.ipynb
               - internals/learn/report.ipynb
+              - internals/learn/intervals.ipynb
+              - internals/learn/published.ipynb
+              - internals/learn/comparison.ipynb
+              - internals/learn/comparison_tables.ipynb
+              - internals/learn/study_plan.ipynb
+              - internals/learn/study_jobs.ipynb
+              - internals/learn/study.ipynb
               - internals/learn/checkpoint.ipynb
               - internals/learn/runs.ipynb
               - internals/learn/resume.ipynb
@@ -226,6 +237,10 @@ website:
               - internals/cli/data.ipynb
               - internals/cli/evaluate.ipynb
               - internals/cli/export.ipynb
+              - internals/cli/study.ipynb
+              - internals/cli/figures.ipynb
+              - internals/cli/imports.ipynb
+              - internals/cli/check.ipynb
               - internals/cli/grade.ipynb
               - internals/cli/models.ipynb
               - internals/cli/train.ipynb
@@ -251,6 +266,7 @@ website:
               - internals/core/files.ipynb
               - internals/core/options.ipynb
               - internals/core/tables.ipynb
+              - internals/core/table_formats.ipynb
               - internals/core/progress.ipynb
               - internals/core/renaming.ipynb
               - internals/released_paths.ipynb

@@ -16,6 +16,8 @@ __all__ = [
     "Motion",
     "Skeleton",
     "animate",
+    "check_model",
+    "compare_models",
     "create_model",
     "evaluate",
     "fit",
@@ -34,6 +36,8 @@ _HOMES = {
     "Motion": "motion.skeleton",
     "Skeleton": "motion.skeleton",
     "animate": "viz.player",
+    "check_model": "learn.contract",
+    "compare_models": "learn.comparison",
     "create_model": "models.registry",
     "evaluate": "learn.report",
     "fit": "learn.fit",
@@ -53,6 +57,8 @@ if TYPE_CHECKING:
     from .io.reading import read_motion
     from .io.writing import write_motion
     from .learn.checkpoint import save_model
+    from .learn.comparison import compare_models
+    from .learn.contract import check_model
     from .learn.fit import fit
     from .learn.report import evaluate
     from .models.registry import create_model, list_models, load_model

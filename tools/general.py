@@ -6,7 +6,7 @@
 
 The BVH files in FOLDER are the test set. Validation uses its keypoint files and those in
 keypoint_files beside it, the validation subjects of cmu-full, and the benchmark's fifth clip of
-each action, which is held out. A stopped run goes on from runs/studies/general-2; delete that
+each action, which is held out. A stopped run goes on from runs/general-2; delete that
 folder to train with other settings.
 """
 
@@ -93,7 +93,7 @@ def main() -> None:
         model = hmp.load_model("general-2")
         training = next(n for n in stored_table("general", "files").notes if n.startswith("Seed"))
     else:
-        folder = project_root() / "runs/studies/general-2"
+        folder = project_root() / "runs/general-2"
         model, run = train(full, varied, out=folder, resume=True, save_every=SAVE_EVERY)
         minutes = run.log[-1]["seconds"] / 60
         training = f"Seed {SEED}, trained for {minutes:.0f} minutes on {run.config['device']}."

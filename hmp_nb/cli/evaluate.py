@@ -10,22 +10,31 @@ import json
 import sys
 from argparse import Namespace
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import torch
 
 import hmp_nb as hmp
 from .arguments import reading_options
+from .figures import write_figures
 from ..core.errors import InputError
+from ..core.table_formats import formatted
 from ..data.catalog import own_files
 from ..data.dataset import Dataset
 from ..inference.forecasting import BASELINES
 from ..inference.scoring import score_files
+from ..learn.comparison import with_shared_futures
 from ..learn.devices import choose_device, device_name, warn_of_idle_gpu
-from ..learn.forecaster import ARCHITECTURES, Forecaster, takes_steps, usual_size
+from ..learn.forecaster import ARCHITECTURES, Forecaster, check_match, takes_steps, usual_size
 from ..learn.report import compare
 
 # %% ../../nbs/internals/cli/evaluate.ipynb #10c99cc7
+_ONLY_BY_SPLIT = ("label", "against", "published", "figures", "show")
+# A caller's own Namespace may lack these.
+_LATER_FLAGS = {"device": None, "format": None} | dict.fromkeys(_ONLY_BY_SPLIT) | {"published": ()}
+
+
 def _model_to_score(source: str, data: Dataset, split: str) -> Forecaster:
     if source not in hmp.list_models() or takes_steps(ARCHITECTURES[source]):
         return hmp.load_model(source)
@@ -54,6 +63,8 @@ def _print_json(contents: list[dict[str, Any]]) -> None:
 def _evaluate_by_file(
     args: Namespace, trained: dict[str, Forecaster], device: torch.device
 ) -> None:
+    if asked := [flag for flag in _ONLY_BY_SPLIT if getattr(args, flag)]:
+        raise InputError(f"The general models are scored file by file; leave out --{asked[0]}.")
     if (folder := own_files(args.data)) is None:
         raise InputError(
             f"The general models are scored on files in world space, which {args.data} is not; "
@@ -65,17 +76,42 @@ def _evaluate_by_file(
         if name not in BASELINES
     }
     verdict = score_files(models, folder, dict(args.joint), **reading_options(args))
-    _print_json([verdict.to_dict(m) for m in args.model]) if args.json else print(verdict.table())
+    if args.json or args.format == "json":
+        return _print_json([verdict.to_dict(name) for name in args.model])
+    print(formatted(verdict.table(), args.format or "text"))
+
+
+def _labelled(args: Namespace, models: list[Forecaster]) -> dict[str, list[Forecaster]]:
+    """The rows of the table: models with the same label are its runs."""
+    if args.label and len(args.label) != len(models):
+        raise InputError(
+            f"There are {len(args.label)} labels for {len(models)} models; give one for each."
+        )
+    rows: dict[str, list[Forecaster]] = {}
+    for label, model in zip(args.label or args.model, models, strict=True):
+        rows.setdefault(label, []).append(model)
+    return rows
 
 
 def _evaluate_by_split(
     args: Namespace, trained: dict[str, Forecaster], device: torch.device
 ) -> None:
     data = hmp.load_dataset(args.data, args.root, windows=args.windows, **reading_options(args))
-    models = [(s, trained.get(s) or _model_to_score(s, data, args.split)) for s in args.model]
-
-    reports = [replace(hmp.evaluate(m, data, args.split, device), model=s) for s, m in models]
-
+    models = [trained.get(name) or _model_to_score(name, data, args.split) for name in args.model]
+    if any(getattr(args, flag) for flag in ("format", *_ONLY_BY_SPLIT)):
+        rows, options = _labelled(args, models), {"against": args.against, "device": device}
+        table = hmp.compare_models(rows, data, args.split, published=args.published, **options)
+        if args.figures:
+            firsts = {label: runs[0] for label, runs in rows.items()}
+            write_figures(table, firsts, args.show, Path(args.figures).expanduser())
+        return print(table.format(args.format or "text"))
+    for model in models:
+        check_match(model, data)
+    data = with_shared_futures(data, args.split, models)
+    reports = [
+        replace(hmp.evaluate(model, data, args.split, device), model=name)
+        for name, model in zip(args.model, models, strict=True)
+    ]
     if args.json:
         return _print_json([report.to_dict() for report in reports])
     print(compare(reports) if len(reports) > 1 else reports[0])
@@ -83,9 +119,11 @@ def _evaluate_by_split(
 
 def evaluate(args: Namespace) -> None:
     """Print the scores of the named models."""
-    asked = getattr(args, "device", None)
-    device = choose_device(asked)
-    if asked is None:
+    args = Namespace(**_LATER_FLAGS | vars(args))
+    if args.json and (asked := [f for f in ("format", *_ONLY_BY_SPLIT) if getattr(args, f)]):
+        raise InputError(f"--json prints whole reports; with --{asked[0]}, give --format json.")
+    device = choose_device(args.device)
+    if args.device is None:
         warn_of_idle_gpu(device)
     trained = {name: hmp.load_model(name) for name in args.model if name not in ARCHITECTURES}
     by_file = any(model.input_spec.standard_body for model in trained.values())

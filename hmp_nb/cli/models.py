@@ -10,20 +10,27 @@ from argparse import Namespace
 from dataclasses import asdict
 
 import hmp_nb as hmp
+from ..core.errors import InputError
 from ..core.tables import Table
-from ..learn.forecaster import ARCHITECTURES, count_parameters, usual_size
+from ..learn.forecaster import ARCHITECTURES, Forecaster, count_parameters, usual_size
 from ..models.registry import shipped_models
 from ..motion.rigs import benchmark_rig
 
 # %% ../../nbs/internals/cli/models.ipynb #8e75f305
+def _parameters(cls: type[Forecaster], size: str) -> int | None:
+    try:
+        return count_parameters(cls.create(benchmark_rig("cmu").skeleton, size))
+    except InputError:  # it does not take CMU's body, or its lengths
+        return None
+
+
 def models(args: Namespace) -> None:
     """Print the shipped models, and the architectures with their options."""
-    skeleton = benchmark_rig("cmu").skeleton
     rows: list[list[object]] = [["name", "small", "paper", "what it is"]]
     notes = ["", "Options, with their values at the small size:"]
     for name in hmp.list_models():
         cls = ARCHITECTURES[name]
-        counts = {size: count_parameters(cls.create(skeleton, size)) for size in cls.sizes}
+        counts = {size: _parameters(cls, size) for size in cls.sizes}
         rows.append(
             [name, counts[usual_size(cls)], counts.get("paper"), (cls.__doc__ or "").split("\n")[0]]
         )

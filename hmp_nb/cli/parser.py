@@ -16,7 +16,9 @@ from pkgutil import resolve_name
 from typing import Any, NoReturn
 
 import hmp_nb as hmp
+from .imports import import_file
 from ..core.errors import InputError
+from ..core.table_formats import FORMATS
 
 # %% ../../nbs/internals/cli/parser.ipynb #f4c71949
 class _Parser(argparse.ArgumentParser):
@@ -47,6 +49,9 @@ def _command(group: Any, name: str, run: str | None, about: str, takes: str = ""
     parser: _Parser = group.add_parser(name, help=about, description=about, allow_abbrev=False)
     parser.set_defaults(run=run)
     add = parser.add_argument
+    if "import" in takes:
+        about = "a Python file that registers a model of your own; may be repeated"
+        add("--import", dest="imports", action="append", default=[], metavar="FILE", help=about)
     if "data" in takes:
         about = "cmu, cmu-full, h36m, 3dpw, generated-2, generated, or a folder of motion files"
         add("--data", required=True, metavar="NAME", help=about)
@@ -78,7 +83,7 @@ def _parser() -> _Parser:
     commands = parser.add_subparsers(metavar="COMMAND")
 
     about = "forecast what follows a recording"
-    add = _command(commands, "predict", "predict:predict", about, "file joint").add_argument
+    add = _command(commands, "predict", "predict:predict", about, "file joint import").add_argument
     add("--at", type=float, metavar="SECONDS", help="the last time to observe (default: the end)")
     about = "general-2 (default), another shipped model, a run or a baseline"
     add("--model", default="general-2", metavar="M", help=about)
@@ -94,7 +99,7 @@ def _parser() -> _Parser:
     add("--steps", type=int, default=1200, metavar="N", help="training steps (default: 1200)")
 
     add = _command(
-        commands, "train", "train:train", "train a model", "data root device"
+        commands, "train", "train:train", "train a model", "data root device import"
     ).add_argument
     add("model", metavar="MODEL", help="a name from `hmp models`")
     add("--out", required=True, metavar="DIR", help="a new folder for the config, log and model")
@@ -111,18 +116,47 @@ def _parser() -> _Parser:
     add("--resume", action="store_true", help="continue the run in --out from its last save")
     either = argparse.BooleanOptionalAction
     add("--compile", action=either, help="use torch.compile (default: for long runs)")
+    about = "a tracker that accelerate knows, such as tensorboard; may be repeated"
+    add("--log-with", action="append", default=[], metavar="NAME", help=about)
     add("--bf16", action=either, help="hidden layers in bf16 (default: where it is faster)")
 
-    add = _command(commands, "export", "export:export", "write a model as ONNX").add_argument
+    add = _command(
+        commands, "export", "export:export", "write a model as ONNX", "import"
+    ).add_argument
     add("model", metavar="MODEL", help="a shipped model, a run folder or a model file")
     add("--out", required=True, metavar="FILE", help="the .onnx file")
 
-    takes = "data root device joint"
+    takes = "data root device joint import"
     add = _command(commands, "eval", "evaluate:evaluate", "score models", takes).add_argument
     add("model", nargs="+", metavar="MODEL", help="a baseline, a shipped model, a run or a file")
     add("--split", default="test", metavar="S", help="test (default), validation or train")
     add("--windows", type=int, metavar="N", help="h36m only: 8 or 256 test windows an action")
     add("--json", action="store_true", help="print JSON: an object, or a list for several models")
+    add("--format", choices=FORMATS, help="print a table for a paper, in this format")
+    about = "one for each model, in order; models with the same label are the seeds of one row"
+    add("--label", action="append", metavar="TEXT", help=about)
+    add("--against", metavar="LABEL", help="give each row a paired interval against this one")
+    about = "cmu only: add a published row, such as MSR-GCN; may be repeated"
+    add("--published", action="append", default=[], metavar="NAME", help=about)
+    add("--figures", metavar="STEM", help="write STEM-errors.pdf and STEM-poses.pdf")
+    add("--show", metavar="CLIP[:FRAME]", help="the moment of the poses (default: a clip's middle)")
+
+    about = "train variants over seeds, and write their table and figures"
+    add = _command(commands, "study", "study:study", about, "root device import").add_argument
+    add("study", metavar="STUDY", help="a .toml file")
+    add("--out", required=True, metavar="DIR", help="a new folder, or that of an earlier study")
+    about = "train only this row's runs; may be repeated"
+    add("--variant", action="append", default=[], metavar="LABEL", help=about)
+    add("--format", choices=FORMATS, default="text", help="of the printed table (default: text)")
+
+    about = "test a model's class against the contract"
+    add = _command(commands, "check", "check:check", about, "import").add_argument
+    add("model", metavar="MODEL", help="a name from `hmp models`")
+    about = "change the model's config; may be repeated"
+    add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help=about)
+    add("--history", type=int, metavar="N", help="frames in (default: several)")
+    add("--horizon", type=int, metavar="N", help="frames out (default: several)")
+    add("--teacher-forcing", action="store_true", help="its loss may feed the future to its layers")
 
     about = "run assignments, and check their tasks"
     add = _command(commands, "grade", "grade:grade", about).add_argument
@@ -136,7 +170,7 @@ def _parser() -> _Parser:
     add("notebook", metavar="NOTEBOOK", help="an assignment")
     add("--out", required=True, metavar="FILE", help="a new .ipynb file")
 
-    _command(commands, "models", "models:models", "list the models and their options")
+    _command(commands, "models", "models:models", "list the models and their options", "import")
 
     data = _command(commands, "data", None, "list or download data sets")
     actions = data.add_subparsers(metavar="{list,download}", required=True)
@@ -157,6 +191,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"hmp: {message}", file=sys.stderr)
+            for file in getattr(args, "imports", ()):
+                import_file(file)
             if "run" in args:
                 resolve_name(f"hmp_nb.cli.{args.run}")(args)
             else:

@@ -49,6 +49,7 @@ def train(args: Namespace) -> None:
         name: getattr(args, name)
         for name in ("validate", "save_every", "resume", "compile", "bf16")
     }
+    flags["log_with"] = getattr(args, "log_with", ())
     try:
         run = hmp.fit(model, data, seed=seed, out=folder, device=device, **flags, **recipe)
     except KeyboardInterrupt:

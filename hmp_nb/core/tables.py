@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from html import escape
 
 # %% ../../nbs/internals/core/tables.ipynb #b4942192
-def _text(cell: object) -> str:
+def cell_text(cell: object) -> str:
     if cell is None:
         return "-"
     return f"{cell:.2f}" if isinstance(cell, float) else str(cell)
 
-
+# %% ../../nbs/internals/core/tables.ipynb #d62a0212
 @dataclass(frozen=True, repr=False)
 class Table:
     """Rows of cells under a title; the first `heads` rows are headers."""
@@ -26,7 +26,7 @@ class Table:
     notes: Sequence[str] = ()
     heads: int = 1
 
-    def _sides(self) -> list[str]:
+    def sides(self) -> list[str]:
         """For each column, "left" if it holds only words and "right" otherwise."""
         body = self.rows[self.heads :]
         return [
@@ -35,9 +35,9 @@ class Table:
         ]
 
     def __repr__(self) -> str:
-        rows = [[_text(cell) for cell in row] for row in self.rows]
+        rows = [[cell_text(cell) for cell in row] for row in self.rows]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        pads = [str.ljust if side == "left" else str.rjust for side in self._sides()]
+        pads = [str.ljust if side == "left" else str.rjust for side in self.sides()]
         lines = [
             "  ".join(pad(c, w) for c, w, pad in zip(row, widths, pads, strict=True)).rstrip()
             for row in rows
@@ -46,14 +46,12 @@ class Table:
         return "\n".join([self.title, *lines, *self.notes])
 
     def _repr_html_(self) -> str:
-        sides = self._sides()
+        sides = self.sides()
 
         def html(rows: Sequence[Sequence[object]], tag: str) -> str:
             cell = f'<{tag} style="text-align:{{}}">{{}}</{tag}>'
-            return "".join(
-                f"<tr>{''.join(map(cell.format, sides, (escape(_text(c)) for c in row)))}</tr>"
-                for row in rows
-            )
+            texts = ([escape(cell_text(c)) for c in row] for row in rows)
+            return "".join(f"<tr>{''.join(map(cell.format, sides, row))}</tr>" for row in texts)
 
         return (
             f'<div class="hmp-table" style="overflow-x:auto"><b>{escape(self.title)}</b><table>'

@@ -70,7 +70,7 @@ def load_cmu_full(folder: Path) -> Dataset:
         name, frames = trial["file"], int(trial["frames"])
         if frames >= _PROTOCOL.history + _PROTOCOL.horizon:
             subject = f"subject {int(name.split('_')[0]):03}"
-            clip = Clip(name, subject, _read_trial(folder / name, frames))
+            clip = Clip(name, subject, _read_trial(folder / name, frames), subject=subject)
             splits.setdefault(trial["split"], []).append(clip)
     if not splits:
         raise InputError(f"{folder} has no usable trial; run `hmp data download cmu-full`.")

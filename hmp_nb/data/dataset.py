@@ -7,7 +7,7 @@ __all__ = ['Protocol', 'Dataset']
 
 # %% ../../nbs/internals/data/dataset.ipynb #0b5d1075
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..core.errors import InputError, lookup
 from ..core.tables import Table
@@ -85,6 +85,19 @@ class Dataset:
                     f"too short for a window of {history} + {horizon} frames."
                 )
         return Dataset(self.name, self.protocol, kept, notes)
+
+    def with_futures_for(self, history: int, horizon: int, split: str) -> "Dataset":
+        """The data set with only those futures in `split` that a window of these lengths has."""
+        data = self.long_enough(history, horizon, split)
+        clips = [
+            replace(clip, forecast_from=[s + history for s in clip.starts(history, horizon)])
+            for clip in data.clips(split)
+        ]
+        note = (
+            f"All rows are scored on the same futures: those of {horizon} frames "
+            f"that have {history} before them."
+        )
+        return Dataset(self.name, self.protocol, self._splits | {split: clips}, [*data.notes, note])
 
     def windows(self, split: str) -> Windows:
         """Every window of a split, at the protocol's history and horizon."""

@@ -99,7 +99,9 @@ def load_h36m(source: Path, windows: int | None = None) -> Dataset:
         raise InputError(f"{source} holds no take by {', '.join(_SPLITS)}; use a whole copy.")
     splits: dict[str, list[Clip]] = {split: [] for split in _SPLITS.values()}
     for subject, name, action, positions in takes:
-        clip = Clip(f"{subject}/{name}", action, Motion(positions, 25, rig.skeleton))
+        clip = Clip(
+            f"{subject}/{name}", action, Motion(positions, 25, rig.skeleton), subject=subject
+        )
         splits[_SPLITS[subject]].append(clip)
     if windows:
         splits["test"] = _with_fixed_windows(splits["test"], windows)

@@ -26,6 +26,7 @@ class Clip:
     action: str
     motion: Motion
     forecast_from: Sequence[int] | None = None
+    subject: str | None = None  # who was recorded, if that is known
 
     def _starts(self, history: int, horizon: int) -> Sequence[int]:
         possible = range(len(self.motion) - history - horizon + 1)

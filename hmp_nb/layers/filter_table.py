@@ -13,9 +13,9 @@ from torch import Tensor
 def wavelet_coefficients(order: int) -> tuple[Tensor, Tensor]:
     """The wavelets' coefficients (terms,), and their slots (terms, filters x powers)."""
     # Each term is (filter, power, first value), for the powers I, P, P^2, P^4, ...
-    terms = [(0, 1, 1.0), (1, 0, 1.0), (1, 1, -1.0)]
+    terms = [(0, 1, 1.0), (1, 0, 1.0), (1, 1, -1.0)] if order else [(0, 1, 1.0)]
     for k in range(2, order + 1):
         terms += [(k, j, {k - 1: 1.0, k: -1.0}.get(j, 0.0)) for j in range(1, k + 1)]
-    bands = order + 1
-    places = torch.tensor([k * bands + j for k, j, _ in terms])
-    return torch.tensor([value for _, _, value in terms]), torch.eye(bands**2)[places]
+    bands, powers = order + 1, max(order + 1, 2)
+    places = torch.tensor([k * powers + j for k, j, _ in terms])
+    return torch.tensor([value for _, _, value in terms]), torch.eye(bands * powers)[places]

@@ -28,7 +28,7 @@ class FilterBank(nn.Module):
         powers = [torch.eye(len(p), device=p.device), p]
         while len(powers) < self.bands:
             powers.append(powers[-1] @ powers[-1])
-        table = (self.coefficients @ self.slots).view(self.bands, self.bands)
+        table = (self.coefficients @ self.slots).view(self.bands, -1)
         return (table @ torch.stack(powers).flatten(1)).view(-1, *p.shape)
 
 # %% ../../nbs/course/16_scattering.ipynb #e26e61f7

@@ -91,6 +91,7 @@ def save_model(model: Forecaster, path: StrPath, *, half: bool = False) -> Path:
     check_saveable(model)
     header = {
         "model": model.name,
+        "class": type(model).__name__,
         "size": model.size,
         "config": asdict(model.config),
         "skeleton": {"names": model.skeleton.names, "parents": model.skeleton.parents},
@@ -170,9 +171,10 @@ def read_model(path: Path) -> Forecaster:
     header, tensors = read_tensors(path)
     import_module("hmp_nb.models.registry")  # so that the built-in models have registered
     if header["model"] not in ARCHITECTURES:
+        of_class = f", of the class {header['class']}" if "class" in header else ""
         raise InputError(
-            f"{path} holds the unknown model {header['model']!r}; "
-            "import the code that registers it first, or upgrade hmp_nb."
+            f"{path} holds the unknown model {header['model']!r}{of_class}; import the code that "
+            "registers it first (for `hmp`, with --import FILE), or upgrade hmp_nb."
         )
     cls = ARCHITECTURES[header["model"]]
     try:

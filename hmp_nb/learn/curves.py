@@ -24,6 +24,7 @@ def error_curves(
         times = 1000 * np.arange(1, len(errors) + 1) / fps
         # Matplotlib would read a label's dollar signs as a formula.
         text = label.replace("$", r"\$")
+        text = f" {text}" if text.startswith("_") else text  # and would leave out such a label
         ax.plot(times, errors, marker="os^vDPX*"[n % 8], markevery=4, markersize=4, label=text)
     ax.set(xlabel="time ahead (ms)", ylabel=f"error ({unit})", xlim=(0, None), ylim=(0, None))
     ax.legend()

@@ -17,6 +17,13 @@ from torch import Tensor, nn
 from ..core.errors import InputError
 from .forecaster import count_parameters
 
+# %% ../../nbs/internals/learn/fast_path.ipynb #366178af
+def check_switch(name: str, value: object) -> bool | None:
+    """`value`, if it can be the setting `compile` or `bf16`."""
+    if value is not None and not isinstance(value, bool):
+        raise InputError(f"{name} is {value!r}; give True, False or None.")
+    return value
+
 # %% ../../nbs/internals/learn/fast_path.ipynb #8f4aad6d
 @dataclass(frozen=True)
 class FastPath:
@@ -50,8 +57,7 @@ def choose_path(
 ) -> FastPath:
     """The path for a run over `examples` windows; None leaves a choice to the rule."""
     for name, value in [("compile", compile), ("bf16", bf16)]:
-        if value is not None and not isinstance(value, bool):
-            raise InputError(f"{name} is {value!r}; give True, False or None.")
+        check_switch(name, value)
     if bf16 and device.type not in ("cpu", "cuda"):
         raise InputError(f"bf16 is not supported on {device.type}; leave it out.")
     size = count_parameters(model)

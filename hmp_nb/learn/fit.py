@@ -36,6 +36,7 @@ from .recipe import Recipe
 from .resume import STATE_FILE, State, check_same_run, fingerprint, read_state
 from .runs import MODEL_FILE, Run, claimed, stored_config
 from .sources import Source, sample_of
+from .trackers import checked_trackers, tracked
 from .training import Callback, Stepper, train
 
 # %% ../../nbs/internals/learn/fit.ipynb #2d38a216
@@ -150,6 +151,7 @@ def fit(
     bf16: bool | None = None,
     progress: bool = True,
     callback: Callback | None = None,
+    log_with: Any = (),
     device: str | torch.device | None = None,
     **options: Any,
 ) -> Run:
@@ -190,6 +192,9 @@ def fit(
     callback : callable or None, default=None
         Called in the first process with each new row of the log, about a hundred times a
         run. What it adds to the row is stored with the log.
+    log_with : str or tracker or list, default=()
+        Trackers that get each row too: `tensorboard`, which writes to `out`, another name
+        that accelerate knows, or one of its `GeneralTracker`s.
     device : str or device or None, default=None
         `cpu`, `cuda`, `cuda:N` or `mps`; the best at hand if not given.
     **options : Any
@@ -234,6 +239,7 @@ def fit(
         raise InputError("Saving and resuming need a folder; give it as `out`.")
     if save_minutes is not None and not (isinstance(save_minutes, Real) and save_minutes > 0):
         raise InputError(f"save_minutes is {save_minutes!r}; give a number above 0.")
+    trackers = checked_trackers(log_with, folder is not None)
     stored = team.first(lambda: stored_config(folder)) if folder and resume else {}
     given = {k: v for k, v in [("steps", steps), ("batch_size", batch_size)] if v is not None}
     recipe = _recipe(model, options | given, stored)
@@ -283,6 +289,7 @@ def fit(
         if state.finished:
             return run
         if recipe is not None:
+            callback = ending.enter_context(tracked(trackers, run, team, callback))
             with Stepper(model, windows, recipe, config["seed"], team, path, source) as stepper:
                 train(stepper, data, run, state, progress, save_minutes, callback)
         if model.has_radius:

@@ -49,13 +49,17 @@ class Team:
 
     @cached_property
     def accelerator(self) -> "Accelerator":
-        """Joins the processes. Making one fixes accelerate's settings for the whole program."""
+        """Joins the processes."""
+        return self.new_accelerator()
+
+    def new_accelerator(self, **options: Any) -> "Accelerator":
+        """Making one fixes accelerate's settings for the whole program."""
         from accelerate import Accelerator  # not before `devices`, which imports it quietly
 
         # accelerate joins processes on CPUs only when it is told to.
         cpu = self.size > 1 and self.device.type == "cpu"
         # Its mixed precision would round the positions too, so `sped_up` does that instead.
-        return Accelerator(cpu=cpu, mixed_precision="no", dynamo_backend="no")
+        return Accelerator(cpu=cpu, mixed_precision="no", dynamo_backend="no", **options)
 
     def joined(self, module: nn.Module) -> nn.Module:
         """`module`, with its gradients averaged over the processes."""

@@ -6,7 +6,7 @@
 __all__ = ['Report', 'compare', 'evaluate']
 
 # %% ../../nbs/internals/learn/report.ipynb #80a853cb
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +24,17 @@ from .devices import choose_device
 from .forecaster import Forecaster, check_match, count_parameters
 from .metrics import error_at, error_up_to, joint_errors
 
+# %% ../../nbs/internals/learn/report.ipynb #cb6e6988
+@dataclass(frozen=True)
+class ClipErrors:
+    """One clip's mean error at each future frame, in the protocol's convention."""
+
+    name: str
+    action: str
+    subject: str | None
+    windows: int
+    curve: list[float]
+
 # %% ../../nbs/internals/learn/report.ipynb #476f2cb9
 @dataclass(frozen=True, eq=False, repr=False)
 class Report:
@@ -35,6 +46,7 @@ class Report:
     notes: list[str]
     _data: Dataset
     _errors: dict[str, Tensor]  # for each action, the mean over its windows: (horizon, joints)
+    clips: Sequence[ClipErrors] = ()
 
     @property
     def frames(self) -> list[int]:
@@ -149,16 +161,16 @@ def _tables(report: Report) -> list[Table]:
         ),
     ]
 
-
-def _shared_notes(reports: Sequence[Report]) -> list[str]:
+# %% ../../nbs/internals/learn/report.ipynb #ce0d8b18
+def shared_notes(by_row: Mapping[str, Sequence[str]]) -> list[str]:
     """Each note once, with the rows that it is about unless it is about all."""
     notes = []
-    for note in dict.fromkeys(note for report in reports for note in report.notes):
-        rows = [f"{r.model} (row {n})" for n, r in enumerate(reports, 1) if note in r.notes]
-        notes.append(note if len(rows) == len(reports) else f"{', '.join(rows)}: {note}")
+    for note in dict.fromkeys(note for own in by_row.values() for note in own):
+        rows = [row for row, own in by_row.items() if note in own]
+        notes.append(note if len(rows) == len(by_row) else f"{', '.join(rows)}: {note}")
     return notes
 
-
+# %% ../../nbs/internals/learn/report.ipynb #4a31babe
 def compare(reports: Sequence[Report]) -> Table:
     """One row a report: the mean error of the scored actions at each frame, and the score."""
     content = max(reports, key=lambda report: len(report.frames)).to_dict()
@@ -166,18 +178,23 @@ def compare(reports: Sequence[Report]) -> Table:
     for report in reports:
         errors = dict(zip(report.frames, report.at_frames(report.curve()), strict=True))
         rows.append([report.model, *map(errors.get, content["frames"]), report.score])
-    notes = _shared_notes(reports)
+    notes = shared_notes({f"{r.model} (row {n})": r.notes for n, r in enumerate(reports, 1)})
     title = f"{content['data']}, {content['split']} split"
     return Table(title, [*heads, *rows], [_convention(content), *notes], len(heads))
 
 # %% ../../nbs/internals/learn/report.ipynb #8ecd5d9c
+_BATCH = 128
+
+
 def _notes(model: Forecaster, data: Dataset, split: str) -> list[str]:
     notes, protocol = list(data.notes), data.protocol
     actions = {clip.action for clip in data.clips(split)}
     if (model.history, model.horizon) != (protocol.history, protocol.horizon):
+        fixed = all(clip.forecast_from is not None for clip in data.clips(split))
+        consequence = "" if fixed else ", so its windows differ"
         notes.append(
-            f"The model takes {model.history} frames and gives {model.horizon}, where the "
-            f"protocol has {protocol.history} and {protocol.horizon}, so its windows differ."
+            f"The model takes {model.history} frames and gives {model.horizon}, where the protocol "
+            f"has {protocol.history} and {protocol.horizon}{consequence}."
         )
     if model.horizon < protocol.frames[-1]:
         notes.append(
@@ -202,6 +219,16 @@ def _notes(model: Forecaster, data: Dataset, split: str) -> list[str]:
     if split == "validation" and any(run["saw_validation"] for run in own):
         notes.append("The model trained on these clips, so this is not a held-out score.")
     return notes
+
+
+def _summed_errors(model: Forecaster, windows: Windows) -> Tensor:
+    """The sum of the errors over each clip's windows: (clips, horizon, joints)."""
+    shape = len(windows.clips), model.horizon, len(model.skeleton)
+    sums = torch.zeros(shape, dtype=torch.float64)
+    batches = zip(windows.batches(_BATCH), windows.clip_of.split(_BATCH), strict=True)
+    for (history, future), clip_of in batches:
+        sums.index_add_(0, clip_of, joint_errors(model(history).cpu(), future).double())
+    return sums
 
 
 @torch.no_grad()
@@ -260,7 +287,7 @@ def evaluate(
     """
     check_match(model, data)
     data = data.long_enough(model.history, model.horizon, split)
-    clips, errors, counts = data.clips(split), {}, {}
+    clips, errors, counts, by_clip = data.clips(split), {}, {}, []
     was_training, home = model.training, model.scale.mean.device
     device = home if device is None and home.type != "cpu" else choose_device(device)
     try:
@@ -268,10 +295,11 @@ def evaluate(
         for action in sorted({clip.action for clip in clips}):
             chosen = [clip for clip in clips if clip.action == action]
             windows = Windows(chosen, model.history, model.horizon)
-            total = torch.zeros(model.horizon, len(data.skeleton), dtype=torch.float64)
-            for history, future in windows.batches(128):
-                total += joint_errors(model(history).cpu(), future).double().sum(0)
-            errors[action], counts[action] = total / len(windows), len(windows)
+            sums, sizes = _summed_errors(model, windows), windows.clip_of.bincount().tolist()
+            errors[action], counts[action] = sums.sum(0) / len(windows), len(windows)
+            for clip, total, size in zip(chosen, sums, sizes, strict=True):
+                curve = error_at(total / size, data.protocol.joint_weights).tolist()
+                by_clip.append(ClipErrors(clip.name, action, clip.subject, size, curve))
     finally:
         model.to(home).train(was_training)
-    return Report(model.name, split, counts, _notes(model, data, split), data, errors)
+    return Report(model.name, split, counts, _notes(model, data, split), data, errors, by_clip)

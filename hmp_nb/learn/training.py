@@ -27,6 +27,7 @@ from .device_batches import DeviceBatches
 from .devices import device_name, own_random_state, reseed
 from .fast_path import FastPath, sped_up
 from .forecaster import Forecaster
+from .heap import keeping_freed_memory
 from .processes import Team, stop_requests
 from .recipe import Recipe
 from .report import evaluate
@@ -100,8 +101,8 @@ class Stepper:
         terms = self.gradient(step)
         gradients = [p.grad for p in self.parameters if p.grad is not None]
         norm = torch.linalg.vector_norm(torch.stack(torch._foreach_norm(gradients)))
-        limit = self.recipe.clip or torch.inf
-        torch._foreach_mul_(gradients, (limit / (norm + 1e-6)).clamp(max=1.0))
+        if self.recipe.clip:
+            torch._foreach_mul_(gradients, (self.recipe.clip / (norm + 1e-6)).clamp(max=1.0))
         return list(terms), torch.stack([*terms.values(), norm]).detach()
 
     def _update(self, step: int) -> None:
@@ -152,6 +153,8 @@ class Stepper:
     def __enter__(self) -> Self:
         with ExitStack() as ending:
             ending.enter_context(own_random_state(self.team.device))
+            if self.path.compiled and self.team.device.type == "cpu":
+                ending.enter_context(keeping_freed_memory())
             ending.callback(self.optimizer.zero_grad)
             try:
                 self.path = ending.enter_context(

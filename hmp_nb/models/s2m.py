@@ -40,6 +40,7 @@ class S2MConfig:
     fill: Fill = "interpolate"
     graph: Literal["unified", "separate", "spatial"] = "unified"
     in_rounds: bool = False  # split every snippet in turn, as the paper does; else the worst
+    key_poses: bool = True  # false for no heads, so that each stage refines the forecast before it
 
 # %% ../../nbs/course/22_snippet_to_motion.ipynb #ee7a17ec
 class SpaceTimeNetwork(nn.Module):
@@ -113,12 +114,13 @@ class S2M(Forecaster):
         )
         # With shared times the head has a row for each key pose, and for no other frame.
         rows = count + 1 if shared else horizon
-        self.heads, self.refiners = (
-            nn.ModuleList(
-                SpaceTimeNetwork(skeleton, frames, out, depths, config)
-                for _ in range(config.stages)
-            )
-            for out, depths in [(rows, [1]), (horizon, [2] * config.blocks)]
+        self.heads = nn.ModuleList(
+            SpaceTimeNetwork(skeleton, frames, rows, [1], config)
+            for _ in range(config.stages if config.key_poses else 0)
+        )
+        self.refiners = nn.ModuleList(
+            SpaceTimeNetwork(skeleton, frames, horizon, [2] * config.blocks, config)
+            for _ in range(config.stages)
         )
 
     def calibrate(self, windows: Windows) -> None:
@@ -135,11 +137,12 @@ class S2M(Forecaster):
             scaled: Tensor = network(self.scale(torch.cat([history, guess], dim=1), last))
             return self.scale.reach * scaled
 
-        for head, refiner in zip(self.heads, self.refiners, strict=True):
-            moves = change(head, forecast)
-            moves = moves if self.config.times == "shared" else poses_at(moves, times)
-            keys = poses_at(forecast, times) + moves
-            snippets = fill_snippets(keys, times, self.horizon, self.config.fill)
+        for n, refiner in enumerate(self.refiners):
+            keys, snippets = poses_at(forecast, times), forecast
+            if self.config.key_poses:
+                moves = change(self.heads[n], forecast)
+                keys = keys + (moves if self.config.times == "shared" else poses_at(moves, times))
+                snippets = fill_snippets(keys, times, self.horizon, self.config.fill)
             forecast = snippets + change(refiner, snippets)
             stages.append(Stage(keys, snippets, forecast))
         return stages
@@ -151,7 +154,8 @@ class S2M(Forecaster):
         history, future = self.window(history, future).tensor_split([self.history], dim=1)
         times, terms = self.times(history), {}
         for n, stage in enumerate(self.stages(history, times), 1):
-            terms[f"keys {n}"] = mpjpe(stage.keys, poses_at(future, times.detach()))
+            if self.config.key_poses:
+                terms[f"keys {n}"] = mpjpe(stage.keys, poses_at(future, times.detach()))
             terms[f"position {n}"] = mpjpe(stage.forecast, future)
             terms[f"velocity {n}"] = mpjpe(stage.forecast.diff(dim=1), future.diff(dim=1))
         if self.config.times == "per-sample":

@@ -48,6 +48,7 @@ class SPGSNConfig:
     raw_channel: bool = False  # one more leaf, on the adjacency itself
     leaf_norm: bool = False  # batch normalisation of the leaves before they are aggregated
     coefficients: int | None = None  # keep at most this many of the DCT's
+    scattering: bool = True  # false for the low-pass filter alone, which leaves one leaf
 
 # %% ../../nbs/course/19_spgsn.ipynb #edf31c6a
 _GRAPH_SIZE, _GRAPH_NOISE = 0.05, 0.1  # a bone's first weight, and the noise relative to it
@@ -67,9 +68,10 @@ class ScatteringBlock(nn.Module):
         self.graphs = nn.ParameterList(
             _GRAPH_SIZE * (g + _GRAPH_NOISE * torch.randn_like(g)) for g in graphs
         )
-        self.tree = ScatteringTree(width, config.order, config.depth)
-        plain = EqualScores if config.aggregation == "mean" else AttentionScores
-        self.scores = SpectrumScores(width) if config.aggregation == "spectrum" else plain()
+        self.tree = ScatteringTree(width, config.order if config.scattering else 0, config.depth)
+        aggregation = config.aggregation if config.scattering else "mean"
+        plain = EqualScores if aggregation == "mean" else AttentionScores
+        self.scores = SpectrumScores(width) if aggregation == "spectrum" else plain()
         self.fusion = CrossPartFusion(width) if parts is not None and config.fusion else None
         self.raw = nn.Linear(width, width, bias=False) if config.raw_channel else None
         self.norms = nn.ModuleList(nn.BatchNorm1d(width) for _ in graphs if config.leaf_norm)

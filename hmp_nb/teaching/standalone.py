@@ -54,7 +54,7 @@ def repository() -> str:
 
 
 def _install_cell(address: str, onnx: bool) -> dict[str, Any]:
-    modules = ["hmp_nb", "fastcore", "scipy", *["onnxruntime"] * onnx]
+    modules = ["hmp_nb", "fastcore", *["onnxruntime"] * onnx]
     extras = "lessons,export" if onnx else "lessons"
     source = _INSTALL.format(
         repository=json.dumps(address), modules=json.dumps(modules), extras=extras

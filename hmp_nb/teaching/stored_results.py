@@ -88,8 +88,8 @@ def _five_actions(actions: Mapping[str, Any]) -> Any:
 def _runs(study: Mapping[str, Any], variant: str) -> list[Any]:
     runs = study["runs"]
     chosen = [run for run in runs if run["variant"] == variant]
-    if {run["seed"] for run in chosen} != {run["seed"] for run in runs}:
-        raise InputError(f"Runs of {variant!r} are missing; run `{study['command']}`.")
+    if not chosen:
+        raise InputError(f"The study has no variant {variant!r}; run `{study['command']}`.")
     return chosen
 
 
