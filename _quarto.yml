@@ -90,6 +90,8 @@ website:
           - guides/recordings.ipynb
           - guides/live.ipynb
           - guides/own_model.ipynb
+          - guides/own_loop.ipynb
+          - guides/paper.ipynb
           - guides/gpus.ipynb
           - guides/export.ipynb
       - section: Reference

@@ -132,7 +132,7 @@ def _parser() -> _Parser:
     add("--split", default="test", metavar="S", help="test (default), validation or train")
     add("--windows", type=int, metavar="N", help="h36m only: 8 or 256 test windows an action")
     add("--json", action="store_true", help="print JSON: an object, or a list for several models")
-    add("--format", choices=FORMATS, help="print a table for a paper, in this format")
+    add("--format", choices=list(FORMATS), help="print a table for a paper, in this format")
     about = "one for each model, in order; models with the same label are the seeds of one row"
     add("--label", action="append", metavar="TEXT", help=about)
     add("--against", metavar="LABEL", help="give each row a paired interval against this one")
@@ -147,7 +147,12 @@ def _parser() -> _Parser:
     add("--out", required=True, metavar="DIR", help="a new folder, or that of an earlier study")
     about = "train only this row's runs; may be repeated"
     add("--variant", action="append", default=[], metavar="LABEL", help=about)
-    add("--format", choices=FORMATS, default="text", help="of the printed table (default: text)")
+    add(
+        "--format",
+        choices=list(FORMATS),
+        default="text",
+        help="of the printed table (default: text)",
+    )
 
     about = "test a model's class against the contract"
     add = _command(commands, "check", "check:check", about, "import").add_argument

@@ -75,18 +75,20 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
 def _latex_cell(cell: object) -> str:
     text = "".join(_LATEX.get(character, character) for character in _one_line(cell))
     text = re.sub("-(?=-)", "-{}", text)  # two hyphens would become a dash
+    text = re.sub(r"(?<=\d) (\$\\pm\$) ([\d.]+)$", r"{\\scriptsize\1\2}", text)  # a spread is small
     return rf"\textbf{{{text}}}" if isinstance(cell, Bold) else text
 
 
 def _latex(table: Table) -> str:
     rows = [" & ".join(map(_latex_cell, row)) + r" \\" for row in table.rows]
     columns = "".join(side[0] for side in table.sides())
-    caption = " ".join(map(_latex_cell, [f"{table.title.rstrip('.')}.", *table.notes]))
+    notes = " ".join(map(_latex_cell, table.notes))
     lines = [
         r"% Needs \usepackage{booktabs} and \usepackage{graphicx}.",
-        r"\begin{table}",
+        r"\begin{table*}",
         r"\centering",
-        rf"\caption{{{caption}}}",
+        rf"\caption{{{_latex_cell(table.title)}}}",
+        r"\setlength{\tabcolsep}{3pt}",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
@@ -95,7 +97,8 @@ def _latex(table: Table) -> str:
         *rows[table.heads :],
         r"\bottomrule",
         r"\end{tabular}}",
-        r"\end{table}",
+        rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize {notes}}}",
+        r"\end{table*}",
     ]
     return "\n".join(lines)
 

@@ -47,6 +47,9 @@ class Published:
     protocol: str
 
 # %% ../../nbs/internals/learn/published.ipynb #29b0f129
+_CMU_PROTOCOL = "10 frames in, every test window, all 40 training files"
+
+
 def known_row(name: str, data: Dataset, split: str) -> Published:
     """The package's record of a published model, over the actions that the score averages."""
     if (data.name, split) != ("cmu", "test"):
@@ -58,4 +61,4 @@ def known_row(name: str, data: Dataset, split: str) -> Published:
     actions = lookup(name, record["errors"], "published model")
     means = np.array([actions[a] for a in data.protocol.score_actions], dtype=float).mean(axis=0)
     errors = [None if np.isnan(mean) else float(mean) for mean in means]
-    return Published(name, errors, f"{record['sources'][name]}; {record['note']}")
+    return Published(name, errors, f"{record['sources'][name]}; {_CMU_PROTOCOL}")
