@@ -71,6 +71,7 @@ website:
           - course/20_key_poses.ipynb
           - course/21_unified_graph.ipynb
           - course/22_snippet_to_motion.ipynb
+          - assignments/5_snippets.ipynb
       - section: Two branches
         contents:
           - course/23_branches.ipynb
@@ -262,6 +263,7 @@ website:
               - internals/teaching/assignments.ipynb
               - internals/teaching/solutions.ipynb
               - internals/teaching/grading.ipynb
+              - internals/teaching/checks/snippets.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb
