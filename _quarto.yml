@@ -80,6 +80,7 @@ website:
           - course/26_stbmp.ipynb
           - course/27_subgraphs.ipynb
           - course/28_subgraph_constraints.ipynb
+          - assignments/6_branches.ipynb
       - section: Beyond the papers
         contents:
           - course/29_capstone.ipynb
@@ -264,6 +265,7 @@ website:
               - internals/teaching/solutions.ipynb
               - internals/teaching/grading.ipynb
               - internals/teaching/checks/snippets.ipynb
+              - internals/teaching/checks/branches.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb

@@ -151,11 +151,12 @@ def _through(matrix: Tensor, poses: Tensor) -> Tensor:
 
 
 def _fit_cases() -> Iterator[Case]:
-    for rows, frames, joints in [
+    settings: list[tuple[list[list[float]], int, int]] = [
         ([[0, 2.5, 8], [0, 6, 8], [0, 4, 8]], 9, 3),
         ([[0, 2.0]], 3, 1),
         ([[0, 6, 12, 18, 24], [0, 3.3, 9, 20.5, 24]], 25, 4),
-    ]:
+    ]
+    for rows, frames, joints in settings:
         motion = torch.randn(len(rows), frames, joints, 3)
         yield {"motion": motion, "weights": _tents(torch.tensor(rows), frames)}
 
@@ -338,9 +339,9 @@ def _stage(
 
 
 def _stage_cases() -> Iterator[Case]:
-    for rows, frames in [([[0, 2.5, 6], [0, 4, 6]], 7), ([[0, 1, 3.2, 8]], 9)]:
-        history, guess = torch.randn(len(rows), 4 + frames, 2, 3).split([4, frames], dim=1)
-        times = torch.tensor(rows)
+    for times in [torch.tensor([[0, 2.5, 6], [0, 4, 6]]), torch.tensor([[0, 1, 3.2, 8]])]:
+        frames = int(times.max()) + 1
+        history, guess = torch.randn(len(times), 4, 2, 3), torch.randn(len(times), frames, 2, 3)
         yield {"history": history, "guess": guess, "times": times, "weights": _tents(times, frames)}
 
 
