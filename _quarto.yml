@@ -48,6 +48,7 @@ website:
           - course/05_windows.ipynb
           - course/06_measuring_error.ipynb
           - course/07_baselines.ipynb
+          - assignments/1_motion.ipynb
       - section: First network
         contents:
           - course/08_dct.ipynb
@@ -266,6 +267,7 @@ website:
               - internals/teaching/grading.ipynb
               - internals/teaching/checks/snippets.ipynb
               - internals/teaching/checks/branches.ipynb
+              - internals/teaching/checks/motion.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb
