@@ -56,6 +56,7 @@ website:
           - course/10_training_loop.ipynb
           - course/11_augmentation.ipynb
           - course/12_trajgcn.ipynb
+          - assignments/2_first_network.ipynb
       - section: Scales
         contents:
           - course/13_pooling.ipynb
@@ -268,6 +269,7 @@ website:
               - internals/teaching/checks/snippets.ipynb
               - internals/teaching/checks/branches.ipynb
               - internals/teaching/checks/motion.ipynb
+              - internals/teaching/checks/first_network.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb
