@@ -88,6 +88,7 @@ website:
           - course/29_capstone.ipynb
           - course/30_more_data.ipynb
           - course/31_uncertainty.ipynb
+          - assignments/7_beyond.ipynb
       - section: Guides
         contents:
           - guides/lessons.ipynb
@@ -270,6 +271,7 @@ website:
               - internals/teaching/checks/branches.ipynb
               - internals/teaching/checks/motion.ipynb
               - internals/teaching/checks/first_network.ipynb
+              - internals/teaching/checks/beyond.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb
