@@ -62,6 +62,7 @@ website:
           - course/13_pooling.ipynb
           - course/14_graph_unet.ipynb
           - course/15_msrgcn.ipynb
+          - assignments/3_scales.ipynb
       - section: Spectra and parts
         contents:
           - course/16_scattering.ipynb
@@ -272,6 +273,7 @@ website:
               - internals/teaching/checks/motion.ipynb
               - internals/teaching/checks/first_network.ipynb
               - internals/teaching/checks/beyond.ipynb
+              - internals/teaching/checks/scales.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb
