@@ -69,6 +69,7 @@ website:
           - course/17_spectrum_aggregation.ipynb
           - course/18_cross_part_fusion.ipynb
           - course/19_spgsn.ipynb
+          - assignments/4_spectra.ipynb
       - section: Snippets
         contents:
           - course/20_key_poses.ipynb
@@ -274,6 +275,7 @@ website:
               - internals/teaching/checks/first_network.ipynb
               - internals/teaching/checks/beyond.ipynb
               - internals/teaching/checks/scales.ipynb
+              - internals/teaching/checks/spectra.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb
