@@ -11,7 +11,7 @@ override HMP_DATA := $(shell $(PYTHON) -c 'import os, sys; print(os.path.abspath
 export HMP_DATA
 endif
 
-.PHONY: help setup demo lab export lint check test installs outputs docs preview bench results reproduce general picture
+.PHONY: help setup demo lab export lint check test installs outputs docs preview bench results reproduce general samplers picture
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1\t/p' Makefile | expand -t 16
@@ -70,6 +70,9 @@ reproduce: $(READY) ## Train the paper sizes by their recipes (or RUN=trajgcn); 
 
 general: $(READY) ## Retrain the shipped `general-2`, and score it on the BVH files in FILES
 	$(BIN)/python tools/general.py "$(FILES)"
+
+samplers: $(READY) ## Retrain and score the pretrained samplers (or PARTS=general); resumable
+	$(BIN)/python tools/samplers.py $(PARTS)
 
 picture: $(READY) ## Draw the README's picture
 	$(BIN)/python tools/picture.py

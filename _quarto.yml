@@ -120,9 +120,13 @@ website:
           - section: From a recording to its forecast
             contents:
               - internals/inference/forecasting.ipynb
+              - internals/inference/sampling.ipynb
+              - internals/inference/stream.ipynb
               - internals/inference/analysis.ipynb
+              - internals/inference/stand_in_legs.ipynb
               - internals/inference/preparation.ipynb
               - internals/inference/restoration.ipynb
+              - internals/inference/continuation.ipynb
               - internals/inference/scoring.ipynb
               - internals/inference/orientation.ipynb
               - internals/inference/glitches.ipynb
@@ -153,15 +157,18 @@ website:
               - internals/io/text.ipynb
               - internals/io/rig_channels.ipynb
               - internals/io/inverse_kinematics.ipynb
+              - internals/io/plain_rig.ipynb
           - section: Skeletons and motions
             contents:
               - internals/motion/skeleton.ipynb
               - internals/motion/provenance.ipynb
               - internals/motion/layouts.ipynb
               - internals/motion/roles.ipynb
+              - internals/motion/standard_body.ipynb
               - internals/motion/riders.ipynb
               - internals/motion/joint_names.ipynb
               - internals/motion/timing.ipynb
+              - internals/motion/joining.ipynb
               - internals/motion/units.ipynb
               - internals/motion/rigs.ipynb
               - internals/motion/anatomy.ipynb
@@ -171,6 +178,7 @@ website:
               - internals/viz/player.ipynb
               - internals/viz/scene.ipynb
               - internals/viz/frames.ipynb
+              - internals/viz/video.ipynb
               - internals/viz/embedding.ipynb
               - internals/viz/pictures.ipynb
               - internals/viz/method_strips.ipynb
@@ -203,6 +211,7 @@ website:
               - internals/learn/trackers.ipynb
               - internals/learn/training.ipynb
               - internals/learn/sources.ipynb
+              - internals/learn/fine_tuning.ipynb
               - internals/learn/calibration.ipynb
               - internals/learn/device_batches.ipynb
               - internals/learn/devices.ipynb
@@ -211,6 +220,7 @@ website:
               - internals/learn/heap.ipynb
               - internals/learn/processes.ipynb
               - internals/learn/report.ipynb
+              - internals/learn/sample_scores.ipynb
               - internals/learn/intervals.ipynb
               - internals/learn/published.ipynb
               - internals/learn/comparison.ipynb
@@ -227,9 +237,13 @@ website:
             contents:
               - internals/models/registry.ipynb
               - internals/models/generalist.ipynb
+              - internals/models/sampling_network.ipynb
+              - internals/models/sampler.ipynb
+              - internals/models/flow.ipynb
               - internals/layers/activation.ipynb
               - internals/layers/mixer.ipynb
               - internals/layers/pace.ipynb
+              - internals/layers/rigid_bones.ipynb
               - internals/layers/bone_product.ipynb
               - internals/layers/filter_table.ipynb
               - internals/layers/block_graph.ipynb
@@ -269,13 +283,13 @@ website:
               - internals/teaching/assignments.ipynb
               - internals/teaching/solutions.ipynb
               - internals/teaching/grading.ipynb
-              - internals/teaching/checks/snippets.ipynb
-              - internals/teaching/checks/branches.ipynb
               - internals/teaching/checks/motion.ipynb
               - internals/teaching/checks/first_network.ipynb
-              - internals/teaching/checks/beyond.ipynb
               - internals/teaching/checks/scales.ipynb
               - internals/teaching/checks/spectra.ipynb
+              - internals/teaching/checks/snippets.ipynb
+              - internals/teaching/checks/branches.ipynb
+              - internals/teaching/checks/beyond.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb

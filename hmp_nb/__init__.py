@@ -15,6 +15,7 @@ __all__ = [
     "InputError",
     "Motion",
     "Skeleton",
+    "Stream",
     "animate",
     "check_model",
     "compare_models",
@@ -26,6 +27,7 @@ __all__ = [
     "load_dataset",
     "load_model",
     "read_motion",
+    "sample",
     "save_model",
     "write_motion",
 ]
@@ -35,6 +37,7 @@ _HOMES = {
     "InputError": "core.errors",
     "Motion": "motion.skeleton",
     "Skeleton": "motion.skeleton",
+    "Stream": "inference.stream",
     "animate": "viz.player",
     "check_model": "learn.contract",
     "compare_models": "learn.comparison",
@@ -46,6 +49,7 @@ _HOMES = {
     "load_dataset": "data.catalog",
     "load_model": "models.registry",
     "read_motion": "io.reading",
+    "sample": "inference.sampling",
     "save_model": "learn.checkpoint",
     "write_motion": "io.writing",
 }
@@ -54,6 +58,8 @@ if TYPE_CHECKING:
     from .core.errors import InputError
     from .data.catalog import load_dataset
     from .inference.forecasting import forecast
+    from .inference.sampling import sample
+    from .inference.stream import Stream
     from .io.reading import read_motion
     from .io.writing import write_motion
     from .learn.checkpoint import save_model

@@ -59,12 +59,19 @@ def held_out(full: Dataset) -> Dataset:
     return Dataset(DATA, protocol, {"validation": clips})
 
 
+def varied_takes() -> Dataset:
+    return load_world(find_data("cmu") or data_folder(), hold_out=True, takes=VARIED_TAKES)
+
+
+def mixture(full: Dataset, varied: Dataset) -> Mixture:
+    coarse = Recordings([clip.motion for clip in full.clips("train")], full.fps)
+    return Mixture(coarse, Recordings([clip.motion for clip in varied.clips("train")], FPS))
+
+
 def train(full: Dataset, varied: Dataset, **options: object) -> tuple[Forecaster, Run]:
     """The trained and calibrated model, and its run; `options` go to `hmp.fit`."""
     model = hmp.create_model("generalist", BODY, "paper", HISTORY, HORIZON)
-    coarse = Recordings([clip.motion for clip in full.clips("train")], full.fps)
-    fine = Recordings([clip.motion for clip in varied.clips("train")], FPS)
-    source = Mixture(coarse, fine).batch
+    source = mixture(full, varied).batch
     return model, hmp.fit(model, held_out(full), source=source, **{"seed": SEED} | options)
 
 
@@ -87,8 +94,7 @@ def main() -> None:
     if not args.validate and not any(args.folder.glob("*.bvh")):
         raise hmp.InputError(f"{args.folder} has no BVH files to score on; give FILES=FOLDER.")
     torch.set_num_threads(1)
-    full = hmp.load_dataset("cmu-full")
-    varied = load_world(find_data("cmu") or data_folder(), hold_out=True, takes=VARIED_TAKES)
+    full, varied = hmp.load_dataset("cmu-full"), varied_takes()
     if args.rescore:
         model = hmp.load_model("general-2")
         training = next(n for n in stored_table("general", "files").notes if n.startswith("Seed"))

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, lookup
-from ..core.files import real_path
+from ..core.files import StrPath, real_path
 from ..io.reading import GapRule, read_with_gaps
 from ..io.writing import WRITERS
 from ..motion.skeleton import Motion
-from ..viz.player import ANIMATIONS
+from ..viz.player import ANIMATIONS, animation_writer
 
 # %% ../../nbs/internals/cli/arguments.ipynb #dedb8f06
 def reading_options(args: Namespace) -> dict[str, Any]:
@@ -27,13 +27,20 @@ def reading_options(args: Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
+def check_not_the_input(out: StrPath, file: StrPath) -> None:
+    source, target = real_path(file), real_path(out)
+    if source.exists() and target.exists() and target.samefile(source):
+        raise InputError(f"{Path(out).expanduser()} is the recording itself; choose another --out.")
+
+
 def read_recording(args: Namespace, gaps: GapRule = "trim") -> Motion:
     """The command's file, read once its output is known to be one that can be written."""
-    source, out = Path(args.file).expanduser(), Path(args.out).expanduser()
-    lookup(out.suffix.lower(), dict.fromkeys([*ANIMATIONS, *WRITERS]), "file ending")
-    if source.exists() and real_path(out).exists() and real_path(out).samefile(source):
-        raise InputError(f"{out} is the recording itself; choose another --out.")
-    return read_with_gaps(source, gaps, **reading_options(args))
+    ending = Path(args.out).suffix.lower()
+    lookup(ending, dict.fromkeys([*ANIMATIONS, *WRITERS]), "file ending")
+    if ending in ANIMATIONS:
+        animation_writer(args.out)
+    check_not_the_input(args.out, args.file)
+    return read_with_gaps(Path(args.file).expanduser(), gaps, **reading_options(args))
 
 
 def frames_until(seconds: float, motion: Motion, flag: str) -> int:

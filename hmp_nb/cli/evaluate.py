@@ -32,7 +32,7 @@ from ..learn.report import compare
 # %% ../../nbs/internals/cli/evaluate.ipynb #10c99cc7
 _ONLY_BY_SPLIT = ("label", "against", "published", "figures", "show")
 # A caller's own Namespace may lack these.
-_LATER_FLAGS = {"device": None, "format": None} | dict.fromkeys(_ONLY_BY_SPLIT) | {"published": ()}
+_LATER_FLAGS = dict.fromkeys(["device", "format", "samples", *_ONLY_BY_SPLIT]) | {"published": ()}
 
 
 def _model_to_score(source: str, data: Dataset, split: str) -> Forecaster:
@@ -109,7 +109,7 @@ def _evaluate_by_split(
         check_match(model, data)
     data = with_shared_futures(data, args.split, models)
     reports = [
-        replace(hmp.evaluate(model, data, args.split, device), model=name)
+        replace(hmp.evaluate(model, data, args.split, device, samples=args.samples), model=name)
         for name, model in zip(args.model, models, strict=True)
     ]
     if args.json:

@@ -16,7 +16,11 @@ def export(args: Namespace) -> None:
     """Write the model as ONNX, and say what it takes and gives."""
     model = hmp.load_model(args.model)
     path, joints = export_onnx(model, args.out), len(model.skeleton)
+    with_radius = model.input_spec.standard_body and model.has_radius
+    radius = f" and radius (batch, {model.horizon}, {joints})" * with_radius
     print(
         f"Wrote {path}: history (batch, {model.history}, {joints}, 3) "
-        f"to forecast (batch, {model.horizon}, {joints}, 3)."
+        f"to forecast (batch, {model.horizon}, {joints}, 3){radius}."
     )
+    if model.input_spec.standard_body:
+        print(f"Give it {model.fps:g} Hz, y up, any unit, and {', '.join(model.skeleton.names)}.")

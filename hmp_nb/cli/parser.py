@@ -61,7 +61,8 @@ def _command(group: Any, name: str, run: str | None, about: str, takes: str = ""
         add("--device", metavar="D", help="cpu, cuda, cuda:N or mps (default: the best at hand)")
     if "file" in takes:
         add("file", metavar="FILE", help=".bvh, .amc, .trc, .csv, .tsv, .txt, .dat, .npy or .npz")
-        add("--out", required=True, metavar="FILE", help=".html, .gif, .npz, .csv, .trc or .bvh")
+        about = ".html, .gif, .mp4, .npz, .csv, .trc or .bvh"
+        add("--out", required=True, metavar="FILE", help=about)
         add("--overwrite", action="store_true", help="do not keep a recording that --out replaces")
     if "file" in takes or "data" in takes:
         add = parser.add_argument_group("what a motion file does not say").add_argument
@@ -85,8 +86,15 @@ def _parser() -> _Parser:
     about = "forecast what follows a recording"
     add = _command(commands, "predict", "predict:predict", about, "file joint import").add_argument
     add("--at", type=float, metavar="SECONDS", help="the last time to observe (default: the end)")
-    about = "general-2 (default), another shipped model, a run or a baseline"
-    add("--model", default="general-2", metavar="M", help=about)
+    about = "a pretrained model, a run or a baseline (default: general-2, or general-sampler)"
+    add("--model", metavar="M", help=about)
+    add("--seconds", type=float, metavar="S", help="the forecast's length (default: the model's)")
+    about = "so many possible futures: a numbered file for each, or one animation of all"
+    add("--samples", type=int, metavar="N", help=about)
+    add("--seed", type=int, metavar="N", help="of the samples (default: 0)")
+    about = "the share of true joints that the radius holds (default: 0.9)"
+    add("--coverage", type=float, metavar="SHARE", help=about)
+    add("--with-history", action="store_true", help="begin the output with the take itself")
 
     about = "animate or convert a recording"
     add = _command(commands, "view", "view:view", about, "file").add_argument
@@ -95,13 +103,13 @@ def _parser() -> _Parser:
 
     about = "train for a minute, score and animate"
     add = _command(commands, "demo", "demo:demo", about, "root").add_argument
-    add("--out", default="demo.html", metavar="FILE", help=".html or .gif (default: demo.html)")
+    add("--out", default="demo.html", metavar="FILE", help="also .gif or .mp4 (default: demo.html)")
     add("--steps", type=int, default=1200, metavar="N", help="training steps (default: 1200)")
 
     add = _command(
         commands, "train", "train:train", "train a model", "data root device import"
     ).add_argument
-    add("model", metavar="MODEL", help="a name from `hmp models`")
+    add("model", metavar="MODEL", help="a name from `hmp models`; a trained one is fine-tuned")
     add("--out", required=True, metavar="DIR", help="a new folder for the config, log and model")
     add("--size", metavar="S", help="small (default) or paper")
     add("--steps", type=int, metavar="N", help="training steps (default: the model's recipe)")
@@ -131,6 +139,7 @@ def _parser() -> _Parser:
     add("model", nargs="+", metavar="MODEL", help="a baseline, a shipped model, a run or a file")
     add("--split", default="test", metavar="S", help="test (default), validation or train")
     add("--windows", type=int, metavar="N", help="h36m only: 8 or 256 test windows an action")
+    add("--samples", type=int, metavar="N", help="futures a window (default: 20, from a sampler)")
     add("--json", action="store_true", help="print JSON: an object, or a list for several models")
     add("--format", choices=list(FORMATS), help="print a table for a paper, in this format")
     about = "one for each model, in order; models with the same label are the seeds of one row"

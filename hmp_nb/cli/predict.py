@@ -12,50 +12,93 @@ from dataclasses import replace
 from pathlib import Path
 
 import hmp_nb as hmp
-from .arguments import frames_until, read_recording
+from .arguments import check_not_the_input, frames_until, read_recording
 from .outputs import write_output
+from ..core.errors import InputError, whole_number
 from hmp_nb.inference.explanation import (
+    beyond_the_horizon,
     describe,
     how_far_off,
     how_far_to_believe,
     warn_of_a_glitch,
     warn_of_doubts,
 )
-from ..inference.forecasting import forecast_in_steps, model_for
+from hmp_nb.inference.forecasting import (
+    DEFAULT_MODEL,
+    DEFAULT_SAMPLER,
+    Outcome,
+    forecast_in_steps,
+    model_for,
+)
+from ..inference.sampling import sample_in_steps
 from ..io.writing import WRITERS
+from ..learn.forecaster import Forecaster
+from ..motion.joining import joined
 from ..motion.skeleton import Motion
 from ..motion.timing import without_rest_pose
 
 # %% ../../nbs/internals/cli/predict.ipynb #2aa592ff
-def _history(whole: Motion, now: int, up: str) -> Motion:
-    """The last second before frame `now`."""
-    return replace(without_rest_pose(whole[:now])[-math.ceil(whole.fps) :], up=up)
+# A caller's own Namespace may lack these.
+_LATER_FLAGS = dict.fromkeys(
+    ["overwrite", "seconds", "samples", "seed", "coverage", "with_history"]
+)
+
+
+def _outcomes(past: Motion, model: Forecaster, args: Namespace) -> list[Outcome]:
+    if args.samples is None:
+        if args.seed is not None:
+            raise InputError("A single forecast is not random; give --seed with --samples.")
+        return [forecast_in_steps(past, model, dict(args.joint), args.seconds, args.coverage)]
+    if args.coverage is not None:
+        raise InputError("Samples have no radius; give either --coverage or --samples.")
+    count = whole_number(args.samples, "--samples")
+    return sample_in_steps(past, model, dict(args.joint), count, args.seconds, args.seed or 0)
+
+
+def _write_files(past: Motion, futures: list[Motion], args: Namespace) -> str:
+    """Write a file for each future, numbered if they are samples; returns their names."""
+    out, digits = Path(args.out), len(str(len(futures)))
+    numbered = [out.with_stem(f"{out.stem}_{n + 1:0{digits}}") for n in range(len(futures))]
+    targets = [out] if args.samples is None else numbered
+    for target in targets:
+        check_not_the_input(target, args.file)
+    paths = [
+        write_output(joined(past, future) if args.with_history else future, target, args.overwrite)
+        for future, target in zip(futures, targets, strict=True)
+    ]
+    return str(paths[0]) if len(paths) == 1 else f"{paths[0]} to {paths[-1].name}"
 
 
 def predict(args: Namespace) -> None:
     """Forecast from the time `--at`, by the recording up to there alone."""
-    whole = read_recording(args)
-    model = model_for(whole, args.model)
+    args = Namespace(**_LATER_FLAGS | vars(args))
+    whole, sampled = read_recording(args), args.samples is not None
+    name = args.model or (DEFAULT_SAMPLER if sampled else DEFAULT_MODEL)
+    model = model_for(whole, name)
     now = len(whole) if args.at is None else frames_until(args.at, whole, "--at")
-    outcome = forecast_in_steps(whole[:now], model, dict(args.joint))
-    future, body = outcome.future, outcome.body
-    warn_of_doubts(outcome.past, body, model)
-    warn_of_a_glitch(outcome.past, body)
-    print(whole, describe(outcome.past, body, model), sep="\n")
-
-    truth = whole[now : now + len(future)] if now < len(whole) else None
-    verdicts = [how_far_to_believe(future, body), how_far_off(future, truth, body) if truth else ""]
+    outcomes = _outcomes(past := whole[:now], model, args)
+    futures, analysed, body = [each.future for each in outcomes], outcomes[0].past, outcomes[0].body
+    warn_of_doubts(analysed, body, model)
+    warn_of_a_glitch(analysed, body)
+    print(whole, describe(analysed, body, model), sep="\n")
+    frames = len(futures[0])
+    truth = whole[now : now + frames] if now < len(whole) else None
+    verdicts = [how_far_to_believe(futures[0], body), beyond_the_horizon(futures[0], model)]
+    verdicts += [how_far_off(futures[0], truth, body)] if truth and not sampled else []
     notes = [verdict for verdict in verdicts if verdict]
-
     if Path(args.out).suffix.lower() in WRITERS:
-        path = write_output(future, args.out, getattr(args, "overwrite", False))
+        written = _write_files(past, futures, args)
     else:
-        title = f"{Path(args.file).name}, forecast by {Path(args.model).name}"
-        page = hmp.animate(_history(whole, now, body.up), future, truth, title=title, notes=notes)
-        path = page.save(args.out)
+        shown = replace(without_rest_pose(past), up=body.up)
+        shown = shown if args.with_history else shown[-math.ceil(whole.fps) :]
+        title = f"{Path(args.file).name}, forecast by {Path(name).name}"
+        forecast = futures if sampled else futures[0]
+        written = str(hmp.animate(shown, forecast, truth, title=title, notes=notes).save(args.out))
     for note in notes:
         print(note)
     print(
-        f"Wrote {path}: {len(future)} frames ({len(future) / whole.fps:.2f} s) "
-        f"that follow {whole.provenance.start + (now - 1) / whole.fps:.2f} s."
+        f"Wrote {written}: {f'{len(futures)} futures of ' * sampled}{frames} frames "
+        f"({frames / whole.fps:.2f} s) that follow "
+        f"{whole.provenance.start + (now - 1) / whole.fps:.2f} s"
+        f"{', after the take up to there' * bool(args.with_history)}."
     )

@@ -14,41 +14,62 @@ from typing import Any
 
 import hmp_nb as hmp
 from .arguments import reading_options
-from ..core.errors import lookup
+from ..core.errors import InputError, lookup
+from ..data.dataset import Dataset
+from ..learn import fine_tuning
 from ..learn.checkpoint import changes
 from ..learn.devices import device_name, warn_of_idle_gpu
-from ..learn.forecaster import ARCHITECTURES, usual_size
+from ..learn.forecaster import ARCHITECTURES, Forecaster, usual_size
 from ..learn.processes import Team
 from ..learn.recipe import Recipe, divided
 from ..learn.runs import CONFIG_FILE, stored_config
+from ..models.registry import shipped_models
 
 # %% ../../nbs/internals/cli/train.ipynb #ecf4f589
+def _new_model(args: Namespace, data: Dataset, stored: dict[str, Any], seed: int) -> Forecaster:
+    def setting(name: str, default: Any) -> Any:
+        return stored.get(name, default) if getattr(args, name) is None else getattr(args, name)
+
+    cls, config = ARCHITECTURES[args.model], divided(dict(args.set))[0]
+    size = setting("size", usual_size(cls))
+    known = asdict(lookup(size, cls.sizes, "size").config) | asdict(Recipe())
+    for name in config:
+        lookup(name, known, "option")
+    if stored.get("model") == cls.name:
+        config = changes(cls.sizes[size].config, stored["config"]) | config
+    lengths = setting("history", data.protocol.history), setting("horizon", data.protocol.horizon)
+    return cls.create(data.skeleton, size, *lengths, seed, **config)
+
+
+def _trained_model(args: Namespace) -> Forecaster:
+    if args.model not in shipped_models() and not Path(args.model).expanduser().exists():
+        lookup(args.model, dict.fromkeys([*hmp.list_models(), *shipped_models()]), "model")
+    fixed = [f"--{name}" for name in ("size", "history", "horizon") if getattr(args, name)]
+    if fixed := fixed + list(divided(dict(args.set))[0]):
+        raise InputError(f"{args.model} is trained, and keeps its shape; leave out {fixed[0]}.")
+    return hmp.load_model(args.model)
+
+
 def train(args: Namespace) -> None:
-    """Train a model; a resumed run takes what is not given from its folder."""
-    cls = ARCHITECTURES[lookup(args.model, {name: name for name in hmp.list_models()}, "model")]
+    """Train a model, or fine-tune a trained one; a resumed run's folder gives what is not given."""
+    trained = None if args.model in hmp.list_models() else _trained_model(args)
     device = getattr(args, "device", None)
     team, folder = Team(device), Path(args.out).expanduser()
     if device is None and team.rank == 0:
         warn_of_idle_gpu(team.device)
     stored = team.first(lambda: stored_config(folder)) if args.resume else {}
-
-    def setting(name: str, default: Any) -> Any:
-        return stored.get(name, default) if getattr(args, name) is None else getattr(args, name)
-
-    size, seed = setting("size", usual_size(cls)), setting("seed", 0)
-    known = asdict(lookup(size, cls.sizes, "size").config) | asdict(Recipe())
-    for name, _ in args.set:
-        lookup(name, known, "option")
-    config, recipe = divided({"steps": args.steps, "batch_size": args.batch_size} | dict(args.set))
-    if stored.get("model") == cls.name:
-        config = changes(cls.sizes[size].config, stored["config"]) | config
+    seed = stored.get("seed", 0) if args.seed is None else args.seed
     data = hmp.load_dataset(args.data, args.root, **reading_options(args))
-    lengths = setting("history", data.protocol.history), setting("horizon", data.protocol.horizon)
-    model = cls.create(data.skeleton, size, *lengths, seed, **config)
+    model = _new_model(args, data, stored, seed) if trained is None else trained
+    given = {"steps": args.steps, "batch_size": args.batch_size} | dict(args.set)
+    recipe = {name: value for name, value in divided(given)[1].items() if value is not None}
+    if trained is not None and not stored:
+        recipe = fine_tuning.RECIPE | recipe
     flags = {
         name: getattr(args, name)
         for name in ("validate", "save_every", "resume", "compile", "bf16")
     }
+    flags["validate"] |= trained is not None and bool(data.names("validation"))
     flags["log_with"] = getattr(args, "log_with", ())
     try:
         run = hmp.fit(model, data, seed=seed, out=folder, device=device, **flags, **recipe)
@@ -61,6 +82,9 @@ def train(args: Namespace) -> None:
         ) from None
     if team.rank == 0:
         print(f"Trained on {device_name(team.device)}.", file=sys.stderr)
-        print(f"{run} is in {args.out}; `hmp eval` scores it.", *data.notes, sep="\n")
+        print(f"{run} is in {args.out}; `hmp eval` scores it.")
+        calibrated = "The radius is calibrated on the held-out clips." * bool(model.radius_coverage)
+        for note in filter(None, [*run.config["notes"], calibrated]):
+            print(note)
     if team.size > 1:
         team.accelerator.end_training()

@@ -25,6 +25,7 @@ from ..motion.geometry import upright
 from ..motion.provenance import stretches
 from ..motion.roles import HEAD, HIPS, SHOULDERS, doubt_about_up, roles_if_any, up_axis
 from ..motion.skeleton import Motion
+from ..motion.standard_body import standard_body
 from ..motion.timing import resampled, without_rest_pose
 from ..motion.units import MM_PER_UNIT, conversion
 
@@ -98,7 +99,8 @@ def _clips(folder: Path, notes: list[str], reading: dict[str, Any]) -> list[Clip
             positions = upright(resampled(piece, 25).positions, up)
             motion = Motion(positions, 25, piece.skeleton, piece.unit, "y")
             label = f"{name}, part {n}" if len(pieces) > 1 else name
-            clips.append(Clip(label, name, _like(motion, name, clips[0]) if clips else motion))
+            motion = _like(motion, name, clips[0]) if clips else motion
+            clips.append(Clip(label, name, motion, body=standard_body(piece, up)))
     return clips
 
 

@@ -208,6 +208,18 @@ class Mixture:
         return _as_batch(_shortened(with_faults(windows), torch.cat([recorded, given])))
 
 
+def own_windows(recordings: Recordings, count: int, varied: bool) -> tuple[Tensor, Tensor]:
+    """Histories and futures as they were recorded; if `varied`, some mirrored, tilted or short."""
+    windows, recorded = recordings.draw(count)
+    return _as_batch(_shortened(_turned(windows), recorded) if varied else windows)
+
+
+def can_give_a_window(motion: Motion) -> bool:
+    """Whether `Recordings` finds a shortest history and a future in the motion."""
+    stride = motion.fps / FPS
+    return bool(len(motion) > np.ceil(HORIZON * stride) + np.ceil((_FEWEST - 1) * stride))
+
+
 def held_out_windows(recordings: Recordings, count: int) -> tuple[Tensor, Tensor]:
     """Histories and futures as they were recorded, but for an estimator's faults in half."""
     windows, _ = recordings.draw(count)

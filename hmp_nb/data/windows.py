@@ -27,6 +27,7 @@ class Clip:
     motion: Motion
     forecast_from: Sequence[int] | None = None
     subject: str | None = None  # who was recorded, if that is known
+    body: Motion | None = None  # its limb joints and head at the rate of its file, if that differs
 
     def _starts(self, history: int, horizon: int) -> Sequence[int]:
         possible = range(len(self.motion) - history - horizon + 1)

@@ -6,6 +6,7 @@
 __all__ = ['Adapter']
 
 # %% ../../nbs/internals/inference/adapter.ipynb #636a1b4d
+from ..core.errors import InputError
 from ..core.files import StrPath
 from .analysis import JointMap, analyse
 from .explanation import describe, warn_of_doubts
@@ -25,6 +26,8 @@ class Adapter:
         self.model = model = model_for(motion, model)
         self.motion = motion = without_rest_pose(motion)
         self._given, self._body = joints, (body := analyse(motion, joints))
+        if joints and body.refusal:
+            raise InputError(body.refusal)
         self.general = model.input_spec.standard_body
         self.roles, self.up, self.size = list(body.roles), body.up, body.size
         self.mirrored = self.general and body.mirrored

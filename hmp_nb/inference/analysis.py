@@ -30,7 +30,7 @@ JointMap = Mapping[str, str | int]
 # %% ../../nbs/internals/inference/analysis.ipynb #ce859b55
 _POSES = 128  # at most, in the sample
 _KEPT_BITS = 3  # of the recording's length; the sample then spans at least four fifths of it
-_REMEMBERED = 8
+_REMEMBERED = 64  # bodies, so that many streams can take turns
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class Body:
     flat: str = ""  # the axis along which there is no depth
     tilt: float = 0.0  # of the camera, in degrees
     levelling: Array | None = None  # upright positions @ this are level
+    own_joints: int | None = None  # if legs stand in, the number of joints before them
 
 
 def _body_in(sample: Motion, joints: JointMap) -> Body:
@@ -84,8 +85,6 @@ def analyse(motion: Motion, joints: JointMap | None = None) -> Body:
     told = motion.up, repr(joints), tuple(provenance.names), provenance.rig is None
     if not (slot := _slot(motion.skeleton, content, told)):
         slot.append(_body_in(motion[chosen], joints or {}))
-    if joints and slot[0].refusal:
-        raise InputError(slot[0].refusal)
     return slot[0]
 
 

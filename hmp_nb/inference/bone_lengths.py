@@ -53,6 +53,7 @@ def with_bone_lengths(
     skeleton: Skeleton,
     roles: Sequence[int],
     radius: Array | None = None,
+    gradual: bool = False,
 ) -> Array:
     top, levels, inside = _levels(skeleton, tuple(roles))
     wanted = np.ascontiguousarray(future.transpose(1, 2, 0))  # (joints, 3, frames), for speed
@@ -63,8 +64,7 @@ def with_bone_lengths(
         shift = base - meant
         squared = np.square(shift).sum(axis=1, keepdims=True) + 1e-60
         heeded = np.minimum(np.square(_SMALL_SHIFT * length) / squared, 1)
-        # Models without a radius keep their released forecasts, which heed all of a shift or none.
-        aim = wanted[joints] - meant - shift * (np.floor(heeded) if radius is None else heeded)
+        aim = wanted[joints] - meant - shift * (heeded if gradual else np.floor(heeded))
         reach = np.sqrt(np.square(aim).sum(axis=1, keepdims=True) + 1e-60)
         rigid[joints] = base + aim * (length / reach)
     anchors = list(roles) or inside

@@ -8,11 +8,14 @@ __all__ = []
 # %% ../../nbs/internals/inference/explanation.ipynb #078d510c
 import warnings
 
+import numpy as np
+
 from .analysis import Body, in_gaps
 from .glitches import RECENT_SECONDS, find_glitch
 from .preparation import levels_the_tilt
 from ..learn.forecaster import Forecaster
 from ..motion.geometry import length_of
+from ..motion.provenance import how_often
 from ..motion.roles import BODY, HEAD, STANDARD_SIZE, doubt_about_up, role_name
 from ..motion.skeleton import Motion
 from ..motion.units import MM_PER_UNIT, in_centimetres
@@ -27,6 +30,9 @@ def describe(motion: Motion, body: Body, model: Forecaster) -> str:
     if levels_the_tilt(motion, body, model):
         up += f", with a tilt of {body.tilt:.0f} degrees levelled"
     lines = [f"Rate: {motion.fps:g} Hz (--fps changes it)", f"Up: {up} (--up changes it)"]
+    if body.own_joints:
+        lines[1] = f"Up: {body.up} (--up changes it)"
+        lines.append("Legs: none were found, so made-up ones stand in, and are left out again")
     if standard_body and body.size:
         lines.append(
             f"Scale: leg and trunk measure {body.size:.4g} {motion.unit}, "
@@ -98,19 +104,35 @@ def how_far_to_believe(future: Motion, body: Body) -> str:
     if not body.size:
         return ""
     limbs = _limbs(future, body)
-    radii = future.radius[:, list(limbs)] * STANDARD_SIZE / body.size / MM_PER_UNIT["cm"]
+    known = future.radius[~np.isnan(future.radius[:, 0])]
+    radii = known[:, list(limbs)] * STANDARD_SIZE / body.size / MM_PER_UNIT["cm"]
     frames = int((radii.max(axis=1) <= _BELIEVABLE_CM).sum())
     worst = list(limbs.values())[radii[min(frames, len(radii) - 1)].argmax()]
-    ms, holds = f"{1000 * frames / future.fps:.0f} ms", "holds it nine times in ten"
-    if frames == len(future):
+    ms, holds = (
+        f"{1000 * frames / future.fps:.0f} ms",
+        f"holds it {how_often(future.provenance.coverage)}",
+    )
+    if frames == len(radii):
+        span = f"all its {ms}" if frames == len(future) else f"the {ms} that have a radius"
         return (
-            f"Worth believing for all its {ms}: the least sure joint is the {worst}, and a radius "
+            f"Worth believing for {span}: the least sure joint is the {worst}, and a radius "
             f"of {radii[-1].max():.1f} cm on an adult {holds}."
         )
     verdict = f"for about {ms}. After that" if frames else "for no time at all. From the start"
     return (
         f"Worth believing {verdict} the {worst} is too unsure: the radius that {holds} "
         f"is over {_BELIEVABLE_CM:.0f} cm on an adult."
+    )
+
+
+def beyond_the_horizon(future: Motion, model: Forecaster) -> str:
+    """A sentence on the part of a forecast that lies past the model's horizon; or nothing."""
+    reach = model.horizon / (model.fps or future.fps)
+    if len(future) <= round(reach * future.fps) or not model.runs:
+        return ""
+    return (
+        f"The model looks {reach:.2g} s ahead. The rest is one way in which this could go on, "
+        "and nothing says how likely it is."
     )
 
 

@@ -6,20 +6,28 @@
 __all__ = ['BASELINES', 'forecast']
 
 # %% ../../nbs/internals/inference/forecasting.ipynb #a0fd8359
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
+from numbers import Real
 
+import numpy as np
 import torch
 
 from ..core.errors import InputError
 from ..core.files import StrPath
 from .analysis import Body, JointMap, analyse
+from .continuation import fed_back, kept_up
 from .explanation import describe, warn_of_a_glitch, warn_of_doubts
-from .preparation import prepare
+from .preparation import Prepared, prepare
 from .restoration import restore
+from .stand_in_legs import with_stand_in_legs
+from ..learn.calibration import factor_for
+from ..learn.devices import own_random_state, reseed
 from ..learn.forecaster import Forecaster
 from ..models.registry import create_model, load_model, shipped_models
-from ..motion.provenance import Provenance
 from ..motion.rigs import with_pinned_hips
 from ..motion.skeleton import Array, Motion
 from ..motion.timing import without_rest_pose
@@ -28,7 +36,8 @@ from ..motion.timing import without_rest_pose
 BASELINES = ("zero-velocity", "constant-velocity")
 
 # %% ../../nbs/internals/inference/forecasting.ipynb #92cf61e6
-DEFAULT_MODEL = "general-2"
+DEFAULT_MODEL, DEFAULT_SAMPLER = "general-2", "general-sampler"
+_LONGEST = 3600  # seconds
 _shipped, _shipped_names = cache(load_model), cache(shipped_models)
 
 
@@ -43,34 +52,95 @@ def model_for(motion: Motion, model: Forecaster | StrPath) -> Forecaster:
     return _shipped(model) if model in list(_shipped_names()) else load_model(model)
 
 # %% ../../nbs/internals/inference/forecasting.ipynb #adbb505a
-def tidied(motion: Motion, model: Forecaster, joints: JointMap | None = None) -> Motion:
-    """The motion without a rest pose, and with a benchmark's hips if the model needs hips."""
-    if model.input_spec.standard_body and not joints:
-        motion = with_pinned_hips(motion)
-    return without_rest_pose(motion)
+def analysed(motion: Motion, model: Forecaster, joints: JointMap | None) -> tuple[Motion, Body]:
+    """Step 1: the motion without a rest pose and with what a general model needs, and its body."""
+    general = model.input_spec.standard_body
+    motion = without_rest_pose(with_pinned_hips(motion) if general and not joints else motion)
+    body = analyse(motion, joints)
+    if general and body.refusal and (whole := with_stand_in_legs(motion, joints)):
+        return whole[0], replace(analyse(*whole), own_joints=len(motion.skeleton), tilt=0.0)
+    if joints and body.refusal:
+        raise InputError(body.refusal)
+    return motion, body
 
 
-def _without_added_hips(future: Motion, motion: Motion) -> Motion:
+def on_own_joints(future: Motion, motion: Motion) -> Motion:
     if future.skeleton is motion.skeleton:
         return future
     own = slice(len(motion.skeleton))
     radius = None if future.radius is None else future.radius[:, own]
-    provenance = Provenance(start=future.provenance.start, coverage=future.provenance.coverage)
+    about = future.provenance
+    given = [joint for joint in about.forecast_joints if joint < own.stop]
+    provenance = motion.provenance.of_forecast(given, len(motion) / motion.fps)
+    provenance = replace(provenance, coverage=about.coverage)
     return replace(motion, positions=future.positions[:, own], radius=radius, provenance=provenance)
 
 
-def run_model(model: Forecaster, history: Array) -> tuple[Array, Array | None]:
-    """Step 3: the positions (horizon, joints, 3) and radius that follow one history."""
+@contextmanager
+def evaluating(model: Forecaster) -> Iterator[None]:
+    """Eval mode without gradients, for a while."""
     if training := model.training:
         model.eval()
     try:
         with torch.no_grad():
-            ahead, radius = model.forecast_with_radius(history[None])
+            yield
     finally:
         if training:
             model.train()
+
+
+def run_model(model: Forecaster, history: Array) -> tuple[Array, Array | None]:
+    """Step 3: the positions (horizon, joints, 3) and radius that follow one history."""
+    with evaluating(model):
+        ahead, radius = model.forecast_with_radius(history[None])
     poses = ahead.cpu().numpy()[0].astype(float)
     return poses, None if radius is None else radius.cpu().numpy()[0].astype(float)
+
+
+def frames_for(seconds: float | None, fps: float) -> int | None:
+    """The frames at `fps` in a forecast of this length."""
+    if seconds is None:
+        return None
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < seconds <= _LONGEST:
+        raise InputError(f"The length is {seconds!r} seconds; give above 0, and up to {_LONGEST}.")
+    return max(1, round(seconds * fps))
+
+
+def _can_keep_up(sampler: Forecaster, model: Forecaster) -> bool:
+    """Whether the sampler can go on from the model's forecast, on the standard body."""
+    terms = [(m.input_spec.standard_body, m.fps, m.history, m.horizon) for m in (sampler, model)]
+    return terms[0] == terms[1]
+
+
+def lengthened(
+    model: Forecaster, prepared: Prepared, ahead: Array, frames: int | None, sampled: bool
+) -> Array:
+    """Futures (count, horizon, joints, 3), continued to cover `frames` of the recording."""
+    stride = prepared.transform.stride
+    if frames is None or frames <= round(model.horizon * stride):
+        return ahead
+    history = np.broadcast_to(prepared.history, (len(ahead), *prepared.history.shape))
+    paths = torch.from_numpy(np.concatenate([history, ahead], axis=1))
+    wanted = model.history + math.ceil(frames / stride) + 1
+    general = _shipped(DEFAULT_SAMPLER) if model.input_spec.standard_body else None
+    if general is not None and _can_keep_up(general, model):
+        sampler = model if model.has_samples else general
+        with evaluating(sampler):
+            paths = kept_up(sampler, paths.to(sampler.scale.mean), wanted, typical=not sampled)
+    else:
+        with evaluating(model):
+            paths = fed_back(model, paths.to(model.scale.mean), wanted, sampled)
+    if not paths.isfinite().all():
+        raise InputError(f"Fed its own forecast, {model.name} blows up; ask for fewer seconds.")
+    return paths[:, model.history :].cpu().numpy().astype(float)
+
+
+@contextmanager
+def seeded(model: Forecaster, seed: int) -> Iterator[None]:
+    """Draw from this seed, and leave the caller's random numbers as they were."""
+    with own_random_state(device := model.scale.mean.device):
+        reseed(device, seed)
+        yield
 
 
 @dataclass(frozen=True)
@@ -78,24 +148,39 @@ class Outcome:
     """A forecast, with what it was made from."""
 
     future: Motion
-    past: Motion  # as it was analysed, after `tidied`
+    past: Motion  # as it was analysed, with any joints that were added
     body: Body
 
 
-def forecast_in_steps(motion: Motion, model: Forecaster, joints: JointMap | None = None) -> Outcome:
+def forecast_in_steps(
+    motion: Motion,
+    model: Forecaster,
+    joints: JointMap | None = None,
+    seconds: float | None = None,
+    coverage: float | None = None,
+) -> Outcome:
     """The one way from a recording to its forecast."""
-    past = tidied(motion, model, joints)
-    body = analyse(past, joints)
+    frames = frames_for(seconds, motion.fps)
+    factor = 1.0 if coverage is None else factor_for(model, coverage)
+    past, body = analysed(motion, model, joints)
     prepared = prepare(past, body, model)
     ahead, radius = run_model(model, prepared.history)
-    future = restore(ahead, radius, prepared, past, body, model.radius_coverage)
-    return Outcome(_without_added_hips(future, motion), past, body)
+    if frames is not None:
+        with seeded(model, 0):
+            (ahead,) = lengthened(model, prepared, ahead[None], frames, sampled=False)
+    future = restore(ahead, radius, prepared, past, body, coverage or model.radius_coverage)
+    if future.radius is not None:
+        future.radius *= factor
+    future = on_own_joints(future, motion)
+    return Outcome(future if frames is None else future[:frames], past, body)
 
 # %% ../../nbs/internals/inference/forecasting.ipynb #6c3bed4a
 def forecast(
     motion: Motion,
     model: Forecaster | StrPath = DEFAULT_MODEL,
     *,
+    seconds: float | None = None,
+    coverage: float | None = None,
     joints: JointMap | None = None,
     verbose: bool = False,
 ) -> Motion:
@@ -108,6 +193,12 @@ def forecast(
     model : Forecaster or path, default='general-2'
         A model, a shipped name, a run folder or a model file; or the baseline
         `zero-velocity` or `constant-velocity`.
+    seconds : float or None, default=None
+        The forecast's length; the model's horizon if not given. Beyond that horizon, the
+        general models show the person keeping on as they were.
+    coverage : float or None, default=None
+        The share of true joints that the radius should hold, from 0.05 to 0.99; 0.9 if not
+        given.
     joints : Mapping[str, str or int] or None, default=None
         Roles that were not found, as in `{"left_wrist": "Bone12"}`.
     verbose : bool, default=False
@@ -116,7 +207,8 @@ def forecast(
     Returns
     -------
     Motion
-        The frames that follow: from `general-2`, a second of them and their `radius`.
+        The frames that follow: from `general-2`, a second of them and their `radius`. In a
+        longer forecast the radius is NaN after that second, where it was not calibrated.
 
     Raises
     ------
@@ -136,7 +228,7 @@ def forecast(
     (60, 38)
     """
     model = model_for(motion, model)
-    outcome = forecast_in_steps(motion, model, joints)
+    outcome = forecast_in_steps(motion, model, joints, seconds, coverage)
     warn_of_doubts(outcome.past, outcome.body, model)
     warn_of_a_glitch(outcome.past, outcome.body)
     if verbose:

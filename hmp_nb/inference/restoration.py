@@ -20,7 +20,7 @@ from .retargeting import carried_by, holding_weights
 from ..motion.riders import riders
 from ..motion.roles import STANDARD_SIZE
 from ..motion.skeleton import Array, Motion, Skeleton
-from ..motion.timing import SMOOTH_FROM, blended, future_weights
+from ..motion.timing import SMOOTH_FROM, future_at_rate
 
 # %% ../../nbs/internals/inference/restoration.ipynb #9cb35730
 def _at_recorded_rate(
@@ -30,7 +30,7 @@ def _at_recorded_rate(
     transform, last = prepared.transform, prepared.history[-2:]
     real = slice(len(transform.joints))  # without a head that only stood in
     path = transform.to_recording(np.concatenate([last, ahead])[:, real])
-    future = blended(future_weights(len(last), len(ahead), transform.stride), path)
+    future = future_at_rate(path, len(last), transform.stride)
     if radius is not None:
         radius = radius_at_rate(radius[:, real] / transform.scale, len(future), transform.stride)
     return future, radius
@@ -59,7 +59,9 @@ def _with_seen_lengths(
     # The first frame of a fast recording still holds the last one's jitter.
     settled = future[min(math.ceil(prepared.transform.stride), len(future)) - 1]
     lengths = steady_lengths(seen if smoothed else seen[-1:], settled, skeleton)
-    return with_bone_lengths(future, seen, lengths, skeleton, body.roles, radius)
+    # Older models keep their released forecasts, which heed all of a parent's shift or none.
+    gradual = smoothed or radius is not None
+    return with_bone_lengths(future, seen, lengths, skeleton, body.roles, radius, gradual)
 
 
 def _above_its_floor(future: Array, prepared: Prepared, motion: Motion, body: Body) -> Array:
@@ -91,7 +93,8 @@ def restore(
     body: Body,
     coverage: float | None = None,
 ) -> Motion:
-    """A model's positions `ahead` (horizon, joints, 3), as the motion that follows `motion`."""
+    """A model's positions `ahead` (frames, joints, 3), as the motion that follows `motion`."""
+    calibrated = 0 if radius is None else max(1, round(len(radius) * prepared.transform.stride))
     future, radius = _at_recorded_rate(ahead, radius, prepared)
     future, radius = _on_whole_rig(future, radius, prepared, motion.skeleton)
     if prepared.spec.world_space:
@@ -99,6 +102,8 @@ def restore(
         if body.size:
             future = _above_its_floor(future, prepared, motion, body)
             _seat_riders(future, radius, prepared.seen, motion.skeleton, body.roles, body.size)
+    if radius is not None:
+        radius[calibrated:] = np.nan
     provenance = motion.provenance.of_forecast(prepared.transform.joints, len(motion) / motion.fps)
     provenance = replace(provenance, roles=body.roles, coverage=coverage)
     return replace(motion, positions=future, radius=radius, provenance=provenance)

@@ -16,9 +16,9 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.tables import Table
 from ..data.folders import nothing_usable, read_folder
-from .analysis import Body, JointMap, analyse, in_gaps
+from .analysis import Body, JointMap, in_gaps
 from .explanation import warn_of_doubts
-from .forecasting import BASELINES, forecast_in_steps, model_for, tidied
+from .forecasting import BASELINES, analysed, forecast_in_steps, model_for
 from .preparation import frames_needed
 from ..learn.forecaster import Forecaster
 from ..motion.roles import STANDARD_MM, STANDARD_SIZE
@@ -75,8 +75,7 @@ def errors_on(
     loaded = [model_for(motion, model) for model in models]
     motion = without_rest_pose(motion)
     # The whole recording sets the joints that count and their scale. No forecast sees it.
-    whole = tidied(motion, loaded[0], joints)
-    body = analyse(whole, joints)
+    whole, body = analysed(motion, loaded[0], joints)
     warn_of_doubts(whole, body, loaded[0])
     scored = [joint for joint in body.roles if joint < len(motion.skeleton)] or slice(None)
     scale, ends = STANDARD_SIZE / body.size if body.size else 1, starts(whole, body, loaded)
@@ -84,7 +83,8 @@ def errors_on(
     for n, end in enumerate(ends):
         past = motion[:end]
         for row, model in zip(errors[:, n], loaded, strict=True):
-            future = forecast_in_steps(past, model, joints).future
+            roles = None if model.name in BASELINES else joints
+            future = forecast_in_steps(past, model, roles).future
             row[:] = scale * distances(motion, end, future, MS)[:, scored].mean(axis=1)
     return [[None if np.isnan(e).all() else float(np.nanmean(e)) for e in m.T] for m in errors]
 

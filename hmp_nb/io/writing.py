@@ -20,6 +20,7 @@ import numpy as np
 from ..core.errors import InputError, lookup
 from ..core.files import StrPath, valid_text, write_file
 from .inverse_kinematics import channels_following, slide_into_place
+from .plain_rig import on_plain_rig
 from .rig_channels import posed
 from ..motion.riders import riders
 from ..motion.roles import ANKLES, STANDARD_SIZE, body_size, roles_if_any
@@ -117,13 +118,9 @@ def _trc(motion: Motion, name: str) -> str:
 _REACH = 0.04  # the largest mean miss, as a share of the body's extent
 
 
-def _bvh(motion: Motion, name: str) -> str:
-    provenance, positions = motion.provenance, motion.positions
-    if provenance.rig is None or provenance.channels is None:
-        raise InputError(
-            f"{name} needs a rig, which only a motion read from BVH and its forecast have; "
-            "write these positions as .trc, .csv or .npz."
-        )
+def _rows_on_own_rig(motion: Motion, name: str) -> Array:
+    provenance, positions = motion.provenance, motion.positions[motion.provenance.recorded :]
+    assert provenance.channels is not None
     joints, rows, roles = provenance.rig.joints, provenance.channels, roles_if_any(motion)
     skeleton = posed(joints, rows[:1], 180 / math.pi)[1]
     size = body_size(positions[:, roles]) if roles else 0
@@ -138,19 +135,26 @@ def _bvh(motion: Motion, name: str) -> str:
         return float(np.linalg.norm(apart[:, targets], axis=-1).mean() / extent)
 
     if provenance.forecast_joints or miss(rows) > 1e-6:
-        rows = channels_following(joints, skeleton, rows[0], positions, targets, roles)
+        start = rows[-1] if provenance.forecast_joints else rows[0]
+        rows = channels_following(joints, skeleton, start, positions, targets, roles)
         slide_into_place(joints, rows, positions, seated)
     if not miss(rows) < _REACH:
         raise InputError(
             f"The rig of {name} cannot follow these positions, as happens after scaling them; "
             "write them as .trc, .csv or .npz."
         )
-    same_rate = provenance.rig.fps == motion.fps
+    return np.concatenate([provenance.channels[: provenance.recorded], rows])
+
+
+def _bvh(motion: Motion, name: str) -> str:
+    rig, frame_time = motion.provenance.rig, f"{1 / motion.fps:.9f}"
+    if rig is None or motion.provenance.channels is None:
+        hierarchy, rows = on_plain_rig(motion, name)
+    else:
+        hierarchy, rows = rig.hierarchy, _rows_on_own_rig(motion, name)
+        frame_time = rig.frame_time if rig.fps == motion.fps else frame_time
     text = io.StringIO()
-    text.write(f"{provenance.rig.hierarchy}\nMOTION\nFrames: {len(rows)}\n")
-    text.write(
-        f"Frame Time: {provenance.rig.frame_time if same_rate else f'{1 / motion.fps:.9f}'}\n"
-    )
+    text.write(f"{hierarchy}\nMOTION\nFrames: {len(rows)}\nFrame Time: {frame_time}\n")
     np.savetxt(text, rows, "%.6f")
     return text.getvalue()
 
@@ -171,7 +175,7 @@ def write_motion(motion: Motion, path: StrPath) -> Path:
     motion : Motion
         What to write.
     path : path
-        A file ending in `.npz`, `.csv` or `.trc`; or `.bvh`, if it came from one.
+        A file ending in `.npz`, `.csv`, `.trc` or `.bvh`. Keypoints get a plain rig.
 
     Returns
     -------
@@ -182,7 +186,7 @@ def write_motion(motion: Motion, path: StrPath) -> Path:
     ------
     InputError
         If the ending is unknown, the path is read-only or cannot be written, or a BVH file
-        is asked for a motion that has no rig.
+        is asked for a motion that has no rig and is no whole body.
 
     Examples
     --------

@@ -7,11 +7,13 @@ __all__ = []
 
 # %% ../../nbs/internals/learn/calibration.ipynb #afd62724
 from collections.abc import Sequence
+from numbers import Real
 
 import numpy as np
 import torch
 from torch import Tensor
 
+from ..core.errors import InputError
 from ..data.windows import Clip, Windows
 from .forecaster import Forecaster
 from .metrics import joint_errors
@@ -19,6 +21,7 @@ from ..motion.skeleton import Array
 
 # %% ../../nbs/internals/learn/calibration.ipynb #1860d46f
 COVERAGE = 0.9  # the share of true joints that a calibrated radius holds
+_SHARES = (0.05, 0.1, 0.25, 0.5, 0.7, 0.8, COVERAGE, 0.95, 0.98, 0.99)  # that are measured
 FEWEST_CLIPS, FEWEST_WINDOWS = 3, 250
 _MOST_WINDOWS = 1024  # of one action; more would add time and little else
 _TINY = 1e-12  # keeps a radius of 0 from being divided by, and from staying 0
@@ -44,14 +47,46 @@ def _error_over_radius(model: Forecaster, clips: Sequence[Clip]) -> Array:
     return torch.cat(ratios).numpy()
 
 
+def _ratios(model: Forecaster, held_out: Sequence[Clip]) -> list[Array]:
+    actions = sorted({clip.action for clip in held_out})
+    return [_error_over_radius(model, [c for c in held_out if c.action == a]) for a in actions]
+
+
 @torch.no_grad()
 def widening_for(model: Forecaster, held_out: Sequence[Clip]) -> Tensor:
     """(horizon,): the factors by which the radius would hold `COVERAGE` of these clips' joints."""
-    actions = sorted({clip.action for clip in held_out})
-    ratios = [_error_over_radius(model, [c for c in held_out if c.action == a]) for a in actions]
-    frames = range(model.horizon)
+    ratios, frames = _ratios(model, held_out), range(model.horizon)
     factors = [balanced_quantile([group[:, n] for group in ratios], COVERAGE) for n in frames]
     return torch.tensor(factors).clamp(min=_TINY)
+
+
+@torch.no_grad()
+def other_coverages(model: Forecaster, held_out: Sequence[Clip]) -> list[list[float]]:
+    """Pairs of a share of these clips' joints, and the factor on the radius that holds it."""
+    ratios = [group.flatten() for group in _ratios(model, held_out)]
+    factors = {share: max(balanced_quantile(ratios, share), _TINY) for share in _SHARES}
+    return [[share, factor / factors[COVERAGE]] for share, factor in factors.items()]
+
+
+def factor_for(model: Forecaster, coverage: float) -> float:
+    """The factor on the model's calibrated radius, for it to hold the share `coverage`."""
+    if isinstance(coverage, bool) or not isinstance(coverage, Real):
+        raise InputError(f"The coverage is {coverage!r}; give a share, such as 0.95.")
+    if not _SHARES[0] <= coverage <= _SHARES[-1]:
+        raise InputError(
+            f"The coverage is {coverage:g}; give a share from {_SHARES[0]} to {_SHARES[-1]}, "
+            "which is as far as a radius is calibrated."
+        )
+    if coverage == model.radius_coverage:
+        return 1.0
+    if not (pairs := model.radius_coverage and model.runs[-1].get("radius_factors")):
+        raise InputError(
+            f"{model.name} has no radius that is calibrated for {coverage:.0%}; leave out the "
+            "coverage, or train a model that has a radius with held-out clips."
+        )
+    shares, factors = np.array(pairs).T
+    # The factor grows evenly with the logarithm of the share that is missed.
+    return float(np.interp(-np.log1p(-coverage), -np.log1p(-shares), factors))
 
 
 def enough_to_calibrate(model: Forecaster, held_out: Sequence[Clip]) -> bool:

@@ -37,7 +37,7 @@ class Scores:
 
 
 def scores_of(model: Forecaster, data: Dataset, split: str, device: Device = None) -> Scores:
-    report = evaluate(model, data, split, device)
+    report = evaluate(model, data, split, device, samples=0)
     return Scores(count_parameters(model), report.clips, report.notes)
 
 

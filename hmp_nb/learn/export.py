@@ -17,11 +17,12 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from ..core.errors import InputError
 from ..core.files import StrPath, write_file
 from .forecaster import Forecaster
+from ..motion.roles import STANDARD_SIZE
 
 # %% ../../nbs/internals/learn/export.ipynb #8b5c7e85
 def _made_up(model: Forecaster, batch: int) -> Tensor:
@@ -31,8 +32,40 @@ def _made_up(model: Forecaster, batch: int) -> Tensor:
     return model.scale.mean + 0.3 * model.scale.step * (steps[:, :1] + 0.3 * steps).cumsum(dim=1)
 
 
-def _traced(model: Forecaster) -> Any:
+class _Whole(nn.Module):
+    """What the file holds: the model, and for a general one, the way to its terms and back."""
+
+    def __init__(self, model: Forecaster) -> None:
+        super().__init__()
+        self.model, self.general = model, model.input_spec.standard_body
+        self.outputs = ["forecast", *["radius"] * (self.general and model.has_radius)]
+
+    def forward(self, history: Tensor) -> tuple[Tensor, ...]:
+        if not self.general:
+            return (self.model(history),)
+        origin = history[:, -1:].mean(dim=2, keepdim=True)
+        size = _body_size(history - origin) / STANDARD_SIZE
+        forecast, radius = self.model.forecast_with_radius((history - origin) / size[..., None])
+        forecast = forecast * size[..., None] + origin
+        if radius is None:
+            return (forecast,)
+        frames = radius.shape[1]
+        earlier = torch.ones(frames, frames).tril()[..., None]  # a radius never shrinks
+        return forecast, (radius[:, None] * earlier).amax(dim=2) * size
+
+
+def _body_size(history: Tensor) -> Tensor:
+    """(batch, 1, 1): `body_size` of each history, as tensor operations."""
+    legs = (history[:, :, 8:12] - history[:, :, 6:10]).norm(dim=-1).sum(dim=2)
+    trunk = (history[:, :, :2] - history[:, :, 6:8]).sum(dim=2).norm(dim=-1)
+    sizes, middle = ((legs + trunk) / 2).sort(dim=1).values, history.shape[1] // 2
+    median: Tensor = (sizes[:, middle] + sizes[:, -middle - 1]) / 2
+    return median[:, None, None]
+
+
+def _traced(whole: _Whole) -> Any:
     """The model as an ONNX graph, without the exporter's chatter."""
+    model = whole.model
     silenced, chatter = logging.root.manager.disable, io.StringIO()
     logging.disable(logging.CRITICAL)
     try:
@@ -42,10 +75,10 @@ def _traced(model: Forecaster) -> Any:
             redirect_stderr(chatter),
         ):
             program = torch.onnx.export(
-                model,
+                whole,
                 (_made_up(model, 2),),
                 input_names=["history"],
-                output_names=["forecast"],
+                output_names=whole.outputs,
                 dynamic_shapes=({0: torch.export.Dim("batch")},),
                 dynamo=True,
             )
@@ -64,9 +97,10 @@ def _traced(model: Forecaster) -> Any:
 _OLDEST_TORCH = "2.10"
 
 
-def _check(model: Forecaster, content: bytes) -> None:
+def _check(whole: _Whole, content: bytes) -> None:
     import onnxruntime
 
+    model = whole.model
     session = onnxruntime.InferenceSession(content, providers=["CPUExecutionProvider"])
     if isinstance(fixed := session.get_inputs()[0].shape[0], int):
         raise InputError(
@@ -74,8 +108,8 @@ def _check(model: Forecaster, content: bytes) -> None:
             "use history.shape[0] in its predict, and not len(history)."
         )
     for history in (_made_up(model, 1), _made_up(model, 3)):
-        (answer,) = session.run(None, {"history": history.numpy()})
-        gap = (torch.from_numpy(answer) - model(history)).abs().max()
+        pairs = zip(session.run(None, {"history": history.numpy()}), whole(history), strict=True)
+        gap = torch.stack([(torch.from_numpy(a) - b).abs().max() for a, b in pairs]).max()
         if not gap <= 1e-3 * model.scale.reach:
             raise InputError(
                 f"ONNX Runtime's forecast is {gap:.3g} away from PyTorch's, so nothing was "
@@ -96,12 +130,13 @@ def export_onnx(model: Forecaster, path: StrPath) -> Path:
             "upgrade torch, or export the saved model on another computer."
         )
     model = deepcopy(model).cpu().eval()
-    proto = _traced(model)
+    proto = _traced(whole := _Whole(model).eval())
     graph = proto.graph
     for part in [graph, *graph.node, *graph.input, *graph.output, *graph.value_info]:
         part.ClearField("metadata_props")  # stack traces, with this computer's paths
     about = {key: getattr(model, key) for key in ("history", "horizon", "fps", "unit")}
     about |= {"model": model.name, "names": model.skeleton.names, "parents": model.skeleton.parents}
+    about |= {"any_unit": whole.general, "coverage": model.radius_coverage}
     proto.metadata_props.add(key="hmp_nb", value=json.dumps(about))
-    _check(model, content := proto.SerializeToString())
+    _check(whole, content := proto.SerializeToString())
     return write_file(path, content)

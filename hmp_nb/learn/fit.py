@@ -6,6 +6,7 @@
 __all__ = ['fit']
 
 # %% ../../nbs/internals/learn/fit.ipynb #ef87d967
+import sys
 import warnings
 from contextlib import ExitStack
 from dataclasses import MISSING, asdict, fields
@@ -21,11 +22,13 @@ from ..core.files import StrPath
 from ..core.options import with_options
 from ..data.dataset import Dataset
 from ..data.windows import Windows
+from . import fine_tuning
 from hmp_nb.learn.calibration import (
     COVERAGE,
     FEWEST_CLIPS,
     FEWEST_WINDOWS,
     enough_to_calibrate,
+    other_coverages,
     widening_for,
 )
 from .checkpoint import check_saveable, save_model
@@ -37,7 +40,7 @@ from .resume import STATE_FILE, State, check_same_run, fingerprint, read_state
 from .runs import MODEL_FILE, Run, claimed, stored_config
 from .sources import Source, sample_of
 from .trackers import checked_trackers, tracked
-from .training import Callback, Stepper, train
+from .training import Callback, Stepper, train, validation_score
 
 # %% ../../nbs/internals/learn/fit.ipynb #2d38a216
 def _recipe(model: Forecaster, options: dict[str, Any], stored: dict[str, Any]) -> Recipe | None:
@@ -100,9 +103,10 @@ def _begin(model: Forecaster, data: Dataset, windows: Windows, run: Run, state: 
         model.load_state_dict(state.model)
         model.runs = state.runs
     else:
+        clips = data.clips("train", run.config["validate"]) if data.names("train") else ()
         about = {
             "data": data.name,
-            "actions": sorted({clip.action for clip in windows.clips}),
+            "actions": sorted({clip.action for clip in clips or windows.clips}),
             "seed": run.config["seed"],
             "saw_validation": bool(data.names("validation")) and not run.config["validate"],
             "finished": False,
@@ -119,7 +123,8 @@ def _calibrate_radius(model: Forecaster, data: Dataset, validated: bool, team: T
         factors = team.first(lambda: widening_for(model.eval(), held_out))
         model.widening *= factors.to(model.widening)
     if enough_to_calibrate(model, held_out):
-        model.runs[-1]["radius_coverage"] = COVERAGE
+        factors_by_share = team.first(lambda: other_coverages(model, held_out))
+        model.runs[-1] |= {"radius_coverage": COVERAGE, "radius_factors": factors_by_share}
     elif team.rank == 0:
         warnings.warn(
             f"The radius of {model.name} is not calibrated, as that takes {FEWEST_CLIPS} held-out "
@@ -127,6 +132,12 @@ def _calibrate_radius(model: Forecaster, data: Dataset, validated: bool, team: T
             "split, or hold it out with --validate (`validate=True`).",
             stacklevel=3,
         )
+
+
+def _with_change(run: Run, model: Forecaster) -> Run:
+    if change := model.runs[-1].get("before_and_after"):
+        run.before_and_after = change[0], change[1]
+    return run
 
 
 def _finish(model: Forecaster, folder: Path) -> None:
@@ -160,7 +171,8 @@ def fit(
     Parameters
     ----------
     model : Forecaster
-        The model to train, in place.
+        The model to train, in place. A general model, such as `general-2`, is fine-tuned on
+        recordings of any rig: for 600 gentle steps, with some takes held out.
     data : Dataset
         The data set, whose training split is used.
     steps : int or None, default=None
@@ -212,6 +224,8 @@ def fit(
         All its settings.
     log
         Up to a hundred rows of losses and scores.
+    before_and_after
+        If the model had been trained before, its error on the held-out clips then and now.
     plot()
         Draws the log.
 
@@ -231,6 +245,9 @@ def fit(
     >>> [row["step"] for row in run.log]
     [1, 2, 3]
     """
+    gently = {}
+    if fine_tuning.needs_adapting(model, data) and source is None:
+        (data, source), gently = fine_tuning.adapted(model, data), fine_tuning.RECIPE
     check_match(model, data)
     team, folder = Team(device), None if out is None else Path(out).expanduser()
     if folder is not None:
@@ -242,7 +259,7 @@ def fit(
     trackers = checked_trackers(log_with, folder is not None)
     stored = team.first(lambda: stored_config(folder)) if folder and resume else {}
     given = {k: v for k, v in [("steps", steps), ("batch_size", batch_size)] if v is not None}
-    recipe = _recipe(model, options | given, stored)
+    recipe = _recipe(model, ({} if stored else gently) | options | given, stored)
     config = _run_settings(
         {"seed": seed, "save_every": save_every, "compile": compile, "bf16": bf16}, stored
     )
@@ -250,7 +267,8 @@ def fit(
     apart = not data.names("validation") & data.names("train")
     validate = validate or stored.get("validate", apart and bool(data.names("validation")))
     known = len(data.notes)
-    data = data.long_enough(model.history, model.horizon, "train", *["validation"] * validate)
+    splits = ["train"] * (source is None) + ["validation"] * validate
+    data = data.long_enough(model.history, model.horizon, *splits)
     for note in data.notes[known:] if team.rank == 0 else ():
         warnings.warn(note, stacklevel=2)
     if source is None:
@@ -285,16 +303,23 @@ def fit(
                 lambda: ending.enter_context(claimed(folder, None if stored else run.config))
             )
             state = team.first(lambda: read_state(folder))
+        tuned = bool(model.runs) and validate and recipe is not None
+        before = team.first(lambda: validation_score(model, data, team.device)) if tuned else None
         _begin(model, data, windows, run, state)
         if state.finished:
-            return run
+            return _with_change(run, model)
         if recipe is not None:
             callback = ending.enter_context(tracked(trackers, run, team, callback))
             with Stepper(model, windows, recipe, config["seed"], team, path, source) as stepper:
                 train(stepper, data, run, state, progress, save_minutes, callback)
         if model.has_radius:
             _calibrate_radius(model, data, validate, team)
+        if before is not None:
+            after = team.first(lambda: validation_score(model, data, team.device))
+            model.runs[-1]["before_and_after"] = [before, after]
         model.runs[-1]["finished"] = True
         if folder is not None:
             team.first(lambda: _finish(model, folder))
+    if _with_change(run, model).before_and_after and progress and team.rank == 0:
+        print(run.verdict(), file=sys.stderr)
     return run

@@ -147,6 +147,11 @@ class Forecaster(nn.Module):
         The forecast, and its calibrated radius or `None`.
     radius_coverage
         0.9 if `fit` could calibrate the radius, and else `None`.
+    sample(history, count)
+        Possible futures (count, batch, horizon, joints, 3), by torch's seed. A model without
+        `draw` repeats its forecast.
+    draw(history, count)
+        What a subclass writes to give samples.
     input_spec
         What the model takes: its rate, unit, body and shortest history.
     losses(history, future)
@@ -233,6 +238,11 @@ class Forecaster(nn.Module):
         return type(self).predict_with_radius is not Forecaster.predict_with_radius
 
     @property
+    def has_samples(self) -> bool:
+        """Whether the model's class defines `draw`."""
+        return type(self).draw is not Forecaster.draw
+
+    @property
     def radius_coverage(self) -> float | None:
         """The share of held-out joints that the radius holds, if the last run calibrated it."""
         return self.runs[-1].get("radius_coverage") if self.runs else None
@@ -245,26 +255,35 @@ class Forecaster(nn.Module):
         """That forecast, and its radius (batch, horizon, joints) before calibration."""
         raise NotImplementedError(f"{type(self).__name__} must define predict(history).")
 
-    def forward(self, history: Tensor | Array) -> Tensor:
-        """Check the history, move it to the model's device, and forecast."""
+    def draw(self, history: Tensor, count: int) -> Tensor:
+        """Possible futures (count, batch, horizon, joints, 3) of a checked history."""
+        return self.predict(history).repeat(count, 1, 1, 1, 1)
+
+    def _in_own_frame(self, history: Tensor | Array) -> tuple[Tensor, Callable[[Tensor], Tensor]]:
+        """The history, checked and in the body's frame, and the way back from there."""
         history = self._checked(history, "history", self.history)
         if self.anchors is None:
-            return self.predict(history)
+            return history, lambda poses: poses
         origin, axes = body_frame(history[:, -1:], self.anchors)
-        return self.predict((history - origin) @ axes.mT) @ axes + origin
+        return (history - origin) @ axes.mT, lambda poses: poses @ axes + origin
+
+    def forward(self, history: Tensor | Array) -> Tensor:
+        """Check the history, move it to the model's device, and forecast."""
+        history, back = self._in_own_frame(history)
+        return back(self.predict(history))
+
+    def sample(self, history: Tensor | Array, count: int) -> Tensor:
+        """`count` possible futures (count, batch, horizon, joints, 3), by torch's seed."""
+        history, back = self._in_own_frame(history)
+        return back(self.draw(history, whole_number(count, "The count")))
 
     def forecast_with_radius(self, history: Tensor | Array) -> tuple[Tensor, Tensor | None]:
         """What `model(history)` gives, and its radius (batch, horizon, joints) if it has one."""
         if not self.has_radius:
             return self(history), None
-        history = self._checked(history, "history", self.history)
-        if self.anchors is None:
-            forecast, radius = self.predict_with_radius(history)
-        else:
-            origin, axes = body_frame(history[:, -1:], self.anchors)
-            forecast, radius = self.predict_with_radius((history - origin) @ axes.mT)
-            forecast = forecast @ axes + origin
-        return forecast, radius * self.widening[:, None]
+        history, back = self._in_own_frame(history)
+        forecast, radius = self.predict_with_radius(history)
+        return back(forecast), radius * self.widening[:, None]
 
     def losses(self, history: Tensor, future: Tensor) -> dict[str, Tensor]:
         """The terms of the loss, by name and already weighted."""

@@ -7,7 +7,7 @@ __all__ = ['Report', 'compare', 'evaluate']
 
 # %% ../../nbs/internals/learn/report.ipynb #80a853cb
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ import torch
 from matplotlib.axes import Axes
 from torch import Tensor
 
-from ..core.errors import lookup
+from ..core.errors import lookup, whole_number
 from ..core.tables import Table
 from ..data.dataset import Dataset
 from ..data.windows import Windows
@@ -23,6 +23,7 @@ from .curves import error_curves
 from .devices import choose_device
 from .forecaster import Forecaster, check_match, count_parameters
 from .metrics import error_at, error_up_to, joint_errors
+from .sample_scores import USUAL_COUNT, SampleScores, score_samples
 
 # %% ../../nbs/internals/learn/report.ipynb #cb6e6988
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Report:
     _data: Dataset
     _errors: dict[str, Tensor]  # for each action, the mean over its windows: (horizon, joints)
     clips: Sequence[ClipErrors] = ()
+    samples: SampleScores | None = None
 
     @property
     def frames(self) -> list[int]:
@@ -109,6 +111,7 @@ class Report:
             "score": self.score,
             "true_mm": true_mm if protocol.mm_per_unit else None,
             "notes": self.notes,
+            **({} if self.samples is None else {"samples": asdict(self.samples)}),
         }
 
     def _scored(self) -> Sequence[str]:
@@ -118,11 +121,14 @@ class Report:
         """The values of a curve at each of `frames`."""
         return [curve[frame - 1].item() for frame in self.frames]
 
+    def _all_tables(self) -> list[Table]:
+        return _tables(self) + ([self.samples.table(self._data.unit)] if self.samples else [])
+
     def __repr__(self) -> str:
-        return "\n\n".join(map(repr, _tables(self)))
+        return "\n\n".join(map(repr, self._all_tables()))
 
     def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in _tables(self))
+        return "".join(table._repr_html_() for table in self._all_tables())
 
 # %% ../../nbs/internals/learn/report.ipynb #4e97835a
 def _heads(content: dict[str, Any], last: str) -> list[list[object]]:
@@ -179,6 +185,7 @@ def compare(reports: Sequence[Report]) -> Table:
         errors = dict(zip(report.frames, report.at_frames(report.curve()), strict=True))
         rows.append([report.model, *map(errors.get, content["frames"]), report.score])
     notes = shared_notes({f"{r.model} (row {n})": r.notes for n, r in enumerate(reports, 1)})
+    notes += [f"{report.model}: {report.samples}" for report in reports if report.samples]
     title = f"{content['data']}, {content['split']} split"
     return Table(title, [*heads, *rows], [_convention(content), *notes], len(heads))
 
@@ -233,7 +240,12 @@ def _summed_errors(model: Forecaster, windows: Windows) -> Tensor:
 
 @torch.no_grad()
 def evaluate(
-    model: Forecaster, data: Dataset, split: str = "test", device: str | torch.device | None = None
+    model: Forecaster,
+    data: Dataset,
+    split: str = "test",
+    device: str | torch.device | None = None,
+    *,
+    samples: int | None = None,
 ) -> Report:
     """Forecast every window of a split, and average the errors by action.
 
@@ -247,6 +259,8 @@ def evaluate(
         `test`, `validation` or `train`.
     device : str or device or None, default=None
         `cpu`, `cuda`, `cuda:N` or `mps`; the best at hand if not given.
+    samples : int or None, default=None
+        Futures to draw for each window; if not given, 20 from a model that has samples.
 
     Returns
     -------
@@ -264,6 +278,9 @@ def evaluate(
         Each action's error at those frames.
     notes
         What limits the result.
+    samples
+        If any were drawn, their `energy` score, the `best` of them, their `diversity`, bone
+        `stretch`, foot `skate` and `slower_foot`; else `None`.
     curve(action=None)
         The error at every future frame.
     plot()
@@ -286,6 +303,8 @@ def evaluate(
     ([2, 4, 8, 10, 14, 25], 77)
     """
     check_match(model, data)
+    usual = USUAL_COUNT if model.has_samples else 0
+    count = usual if samples is None else whole_number(samples, "samples", least=0)
     data = data.long_enough(model.history, model.horizon, split)
     clips, errors, counts, by_clip = data.clips(split), {}, {}, []
     was_training, home = model.training, model.scale.mean.device
@@ -300,6 +319,9 @@ def evaluate(
             for clip, total, size in zip(chosen, sums, sizes, strict=True):
                 curve = error_at(total / size, data.protocol.joint_weights).tolist()
                 by_clip.append(ClipErrors(clip.name, action, clip.subject, size, curve))
+        drawn = score_samples(model, data, split, count) if count else None
     finally:
         model.to(home).train(was_training)
-    return Report(model.name, split, counts, _notes(model, data, split), data, errors, by_clip)
+    return Report(
+        model.name, split, counts, _notes(model, data, split), data, errors, by_clip, drawn
+    )

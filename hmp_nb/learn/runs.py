@@ -32,6 +32,18 @@ class Run:
     config: dict[str, Any]
     folder: Path | None = None
     log: list[dict[str, Any]] = field(default_factory=list)
+    before_and_after: tuple[float, float] | None = None  # a trained model's held-out errors
+
+    def verdict(self) -> str:
+        """What a second training did to the error on the held-out clips, in words."""
+        if self.before_and_after is None:
+            return ""
+        before, after = self.before_and_after
+        change = abs(after / before - 1) if before else 0
+        moved = f"{before:.1f} before and {after:.1f} after, in {self.config['unit']}"
+        if after >= before:
+            return f"It did not help: the error on held-out clips is {moved}. Keep the old model."
+        return f"The error on held-out clips fell by {change:.1%}: {moved}."
 
     def __repr__(self) -> str:
         last = self.log[-1] if self.log else {"step": 0}
@@ -39,6 +51,8 @@ class Run:
         text += f", loss {last['loss']:.2f}" if self.log else ""
         if scores := [(row["validation"], row["step"]) for row in self.log if "validation" in row]:
             text += ", best validation {:.2f} at step {}".format(*min(scores))
+        if self.before_and_after:
+            text += ", held-out error {:.2f} before and {:.2f} after".format(*self.before_and_after)
         return f"Run({text})"
 
     def plot(self, ax: Axes | None = None) -> Axes:

@@ -176,7 +176,7 @@ Callback = Callable[[dict[str, Any]], object]
 def validation_score(model: Forecaster, data: Dataset, device: torch.device) -> float:
     clips = data.clips("validation")
     scored = [clip for clip in clips if clip.action in data.protocol.score_actions] or clips
-    report = evaluate(model, data.only("validation", scored), "validation", device=device)
+    report = evaluate(model, data.only("validation", scored), "validation", device, samples=0)
     return report.curve().mean().item() if report.score is None else report.score
 
 

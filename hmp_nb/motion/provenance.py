@@ -32,6 +32,7 @@ class Provenance:
     unseen: NDArray[Any] | None = None  # the same for long gaps, which nothing is forecast from
     rig: Any = None  # the hierarchy of a BVH file
     channels: NDArray[Any] | None = None  # its rows; for a forecast, only the last one seen
+    recorded: int = 0  # in a take that is joined to its forecast, the frames of the take
     forecast_joints: Sequence[int] = ()  # in a forecast, the joints that the model gave
     roles: Sequence[int] = ()  # in a forecast, the joints of the body's roles
     coverage: float | None = None  # the share of true joints that its radius holds, if calibrated
@@ -64,7 +65,14 @@ class Provenance:
         if channels is not None and not self.forecast_joints:
             channels = channels[rows]
         filled, unseen = (None if f is None else flags_at(f) for f in (self.filled, self.unseen))
-        return replace(self, filled=filled, unseen=unseen, channels=channels, describes=None)
+        return replace(
+            self, filled=filled, unseen=unseen, channels=channels, recorded=0, describes=None
+        )
+
+
+def how_often(coverage: float, usual: str = "nine times in ten") -> str:
+    """A radius's coverage, in words."""
+    return usual if coverage == 0.9 else f"{100 * coverage:g}% of the time"
 
 
 def stretches(flags: NDArray[Any]) -> list[tuple[int, int]]:

@@ -189,9 +189,9 @@ def _limbs_are_in_order(body: Array) -> bool:
     from_trunk = (steadier[0] <= steadier[1] + 0.01 * upper.mean()).all()
     return bool(alike.all() and (whole > np.maximum(upper, lower)).all() and from_trunk)
 
-
-def find_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> list[int]:
-    """The joint of each role of `BODY`, or of all but the head; `given` names or numbers some."""
+# %% ../../nbs/internals/motion/roles.ipynb #e57e8c11
+def known_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> dict[str, int]:
+    """The joints of those roles that are given or can be found."""
     skeleton, roles = motion.skeleton, _found(motion)
     markers = _markers(skeleton.names)
     marked = len(markers) > _FEW_MARKERS and motion.provenance.rig is None
@@ -203,12 +203,29 @@ def find_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> 
         numbers |= {name: n for n, name in enumerate(motion.provenance.names)}
         known = joint not in skeleton.names and str(joint) in numbers
         roles[role] = numbers[str(joint)] if known else skeleton.index(str(joint))
+    return roles
+
+
+def axis_along(direction: Array) -> str:
+    axis = int(np.abs(direction).argmax())
+    return "-" * bool(direction[axis] < 0) + "xyz"[axis]
+
+
+def lacks_only_legs(roles: Mapping[str, int], names: Sequence[str]) -> bool:
+    """Whether these roles of a skeleton are those of an upper body."""
+    missing = set(BODY.names[:HEAD]) - set(roles)
+    return bool(missing) and missing <= set(_LEGS) and not _names_both_legs(names)
+
+# %% ../../nbs/internals/motion/roles.ipynb #f21949e0
+def find_roles(motion: Motion, given: Mapping[str, str | int] | None = None) -> list[int]:
+    """The joint of each role of `BODY`, or of all but the head; `given` names or numbers some."""
+    skeleton, roles = motion.skeleton, known_roles(motion, given)
     if missing := [role for role in BODY.names[:HEAD] if role not in roles]:
         refuse_markers(skeleton.names)
-        if set(missing) <= set(_LEGS) and not _names_both_legs(skeleton.names):
+        if lacks_only_legs(roles, skeleton.names):
             raise InputError(
-                f"The legs are missing ({', '.join(missing)}), and the general models need the "
-                "whole body; record it with the legs in view, or train a model on your own files."
+                f"The legs are missing ({', '.join(missing)}), and this needs the whole body; "
+                "record it with the legs in view."
             )
         raise InputError(
             f"No joint was found for {', '.join(missing)}; name the keypoints with --layout, or "
@@ -254,17 +271,12 @@ def stand_in_head(body: Array) -> Array:
     return np.asarray(shoulders + HEAD_RISE * (shoulders - hips))
 
 
-def _axis_along(direction: Array) -> str:
-    axis = int(np.abs(direction).argmax())
-    return "-" * bool(direction[axis] < 0) + "xyz"[axis]
-
-
 def up_axis(motion: Motion, roles: Sequence[int] = ()) -> str:
     """The motion's own up axis, else the one that its body stands along, else y."""
     if motion.up or not (roles := roles or roles_if_any(motion)):
         return motion.up or "y"
     body = motion.positions[:: 1 + len(motion) // 1000, roles]
-    return _axis_along((body[:, SHOULDERS] - body[:, ANKLES]).mean(axis=(0, 1)))
+    return axis_along((body[:, SHOULDERS] - body[:, ANKLES]).mean(axis=(0, 1)))
 
 
 def left_handed(body: Array) -> bool:
@@ -289,7 +301,7 @@ def doubt_about_up(motion: Motion) -> str:
     base = next((base for base in bases if base is not None), None)
     if top is None or base is None:
         return ""
-    if (axis := _axis_along(top - base)) == "y":
+    if (axis := axis_along(top - base)) == "y":
         return ""
     return (
         f"With no legs to go by, y was taken as up, but the trunk points along {axis}; "

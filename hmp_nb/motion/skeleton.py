@@ -199,7 +199,8 @@ def _as_radius(values: Any, shape: tuple[int, ...]) -> Array:
     radius = plain_array(values)
     if radius.dtype.kind not in "fiu" or radius.shape != shape:
         raise InputError(f"The radius has shape {radius.shape}; give numbers of shape {shape}.")
-    if not (np.isfinite(radius) & (radius >= 0)).all():
+    known = radius[~np.isnan(radius).all(axis=1)]  # a long forecast has none in its later frames
+    if not (np.isfinite(known) & (known >= 0)).all():
         raise InputError("The radius is negative or not finite somewhere; give lengths.")
     return radius
 

@@ -65,11 +65,24 @@ def recent_weights(recorded: int, stride: float, count: int) -> Array:
     return np.asarray(fit[:, 0] * root)
 
 
+def _future_times(known: int, horizon: int, stride: float) -> Array:
+    return np.arange(1, max(1, round(horizon * stride)) + 1) / stride + known - 1
+
+
 @lru_cache(maxsize=64)
-def future_weights(known: int, horizon: int, stride: float) -> Array:
-    """From `known` poses and `horizon` more, to the poses ahead at `stride` times their rate."""
-    times = np.arange(1, max(1, round(horizon * stride)) + 1) / stride
-    return poses_at(np.eye(known + horizon)[:, :, None], times + known - 1)[..., 0]
+def _future_weights(known: int, horizon: int, stride: float) -> Array:
+    times = _future_times(known, horizon, stride)
+    return poses_at(np.eye(known + horizon)[:, :, None], times)[..., 0]
+
+
+_SHORT_PATH = 64  # poses; for up to so many, one remembered matrix is the faster way
+
+
+def future_at_rate(path: Array, known: int, stride: float) -> Array:
+    """The poses that follow the first `known` of a path, at `stride` times its rate."""
+    if len(path) <= _SHORT_PATH:
+        return blended(_future_weights(known, len(path) - known, stride), path)
+    return poses_at(path, _future_times(known, len(path) - known, stride))
 
 # %% ../../nbs/internals/motion/timing.ipynb #e0abd73f
 def without_rest_pose(motion: Motion) -> Motion:

@@ -35,6 +35,9 @@ class Grade:
     faults: list[str] = field(default_factory=list)  # cells that failed, or why nothing is graded
 
 
+_SECONDS_TO_TIDY = 10  # for a process that has answered, before it is killed
+
+
 def _code_of(notebook: Notebook) -> list[str]:
     """The code cells, without Jupyter's timers, and with `pass` for its other commands."""
     sources = [cell["source"] for cell in notebook["cells"] if cell["cell_type"] == "code"]
@@ -94,6 +97,7 @@ def grade(notebook: Notebook, train: bool, seconds: float) -> Grade:
             if not receiver.poll(seconds):
                 return Grade(faults=[f"It was stopped after {seconds:g} seconds."])
             result: Grade = receiver.recv()
+            process.join(_SECONDS_TO_TIDY)
         except EOFError:
             return Grade(faults=["Its process ended before it could be checked."])
         finally:

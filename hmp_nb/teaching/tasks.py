@@ -15,7 +15,8 @@ from traceback import extract_tb
 from typing import Any
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
+from torch.func import functional_call
 
 from ..learn.devices import own_random_state
 
@@ -230,3 +231,21 @@ def check_task(task: Task, solution: Any, device: torch.device) -> None:
             raise
         except Exception as error:
             raise Wrong(f"When it was tried, {_failure(error)}") from error
+
+# %% ../../nbs/internals/teaching/tasks.ipynb #abad3bd0
+def call_with(module: nn.Module, weights: Mapping[str, Tensor], x: Tensor, *more: Any) -> Any:
+    """The module's result with these weights, or `Wrong` if they are not its parameters."""
+    if not isinstance(module, nn.Module):
+        raise Wrong("The class must be a subclass of `nn.Module`.")
+    own = {name: tuple(parameter.shape) for name, parameter in module.named_parameters()}
+    for name, weight in weights.items():
+        if name not in own:
+            raise Wrong(
+                f"It has no parameter `{name}`; its parameters are {list(own)}. A tensor is "
+                "trained only if it is an `nn.Parameter`, or belongs to a layer of the module."
+            )
+        if own[name] != weight.shape:
+            raise Wrong(f"`{name}` has shape {own[name]}, where {tuple(weight.shape)} is right.")
+    if extra := [name for name in own if name not in weights]:
+        raise Wrong(f"It has parameters that the task does not ask for: {extra}.")
+    return functional_call(module.to(x.device), dict(weights), (x, *more))

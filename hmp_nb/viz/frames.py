@@ -18,7 +18,7 @@ from PIL import Image
 
 from ..motion.skeleton import Array
 from .pictures import FORECAST, TRUTH, draw_figure, project
-from .scene import FORECAST_TEXT, HISTORY, Scene
+from .scene import FORECAST_TEXT, HISTORY, SAMPLE_COLOURS, Scene
 
 # %% ../../nbs/internals/viz/frames.ipynb #3500d910
 _GIF_RATE, _GIF_SECONDS = 25, 60
@@ -49,7 +49,7 @@ class Painter:
         self.truth = scene.truth - centres[: len(scene.truth)]
         ahead = centres[scene.observed :][: scene.ahead]
         self.forecasts = {name: poses - ahead for name, poses in scene.forecasts.items()}
-        self.figure = Figure(figsize=(2 + 2 * len(scene.forecasts), 4), dpi=90)
+        self.figure = Figure(figsize=(2 + 2 * len(scene.panels), 4), dpi=90)
         self.figure.set_layout_engine("none")
         self.ax: Axes = self.figure.add_axes((0.02, 0.11, 0.96, 0.79))
         self.clock = self.figure.text(0.03, 0.02, "", size=9)
@@ -61,7 +61,7 @@ class Painter:
         write(0.5, 0.94, drawable(scene.title), ha="center", size=9, parse_math=False, wrap=True)
         keys = [("history", HISTORY)] * bool(scene.ahead)
         keys += [("truth", TRUTH)] * (len(scene.truth) > scene.observed)
-        keys += [("forecast", FORECAST_TEXT)] * bool(scene.ahead)
+        keys += [("samples" if scene.together else "forecast", FORECAST_TEXT)] * bool(scene.ahead)
         for place, (key, colour) in enumerate(reversed(keys)):
             right = 0.98 - 0.7 * place / self.figure.get_figwidth()
             write(right, 0.02, key, color=colour, weight="bold", ha="right", size=9)
@@ -73,13 +73,13 @@ class Painter:
         rings = self.scene.rings
         for name, radii in rings.radii.items():
             centres = project(self.forecasts[name][:, list(rings.joints)]).reshape(-1, 2)
-            drawn = (radii * (radii <= rings.widest)).reshape(-1, 1)
+            drawn = np.where(radii <= rings.widest, radii, 0).reshape(-1, 1)
             points = np.concatenate([points, centres - drawn, centres + drawn])
         margin = 0.07 * np.ptp(points, axis=0).max() or 1  # room for the head
         low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-        self.shifts = (high[0] - low[0]) * np.arange(len(self.forecasts))
+        self.shifts = (high[0] - low[0]) * np.arange(len(self.scene.panels))
         self.ax.set(xlim=(low[0], high[0] + self.shifts[-1]), ylim=(low[1], high[1]))
-        for name, shift in zip(self.forecasts, self.shifts, strict=True):
+        for name, shift in zip(self.scene.panels, self.shifts, strict=True):
             middle = shift + (low[0] + high[0]) / 2
             self.ax.text(middle, high[1], drawable(name), ha="center", parse_math=False)
         self.ax.set_axis_off()
@@ -91,20 +91,24 @@ class Painter:
                 self.ax.add_patch(Circle((x + shift, y), radius, fill=False, ec=(FORECAST, 0.6)))
 
     def __call__(self, frame: int, remark: str = "") -> Image.Image:
+        self.draw(frame, remark)
+        return as_image(self.figure)
+
+    def draw(self, frame: int, remark: str = "") -> None:
         scene, step = self.scene, frame - self.scene.observed
         for drawn in [*self.ax.collections, *self.ax.patches]:
             drawn.remove()
-        for (name, forecast), shift in zip(self.forecasts.items(), self.shifts, strict=True):
+        for names, shift in zip(scene.panels.values(), self.shifts, strict=True):
             if frame < len(self.truth):
                 colour = HISTORY if scene.ahead and step < 0 else TRUTH
                 draw_figure(self.ax, self.truth[frame], scene.figure, colour, shift=shift)
-            if 0 <= step < scene.ahead:
-                draw_figure(self.ax, forecast[step], scene.figure, FORECAST, shift=shift)
+            for n, name in enumerate(names if 0 <= step < scene.ahead else ()):
+                pose, colour = self.forecasts[name][step], SAMPLE_COLOURS[n % len(SAMPLE_COLOURS)]
+                draw_figure(self.ax, pose, scene.figure, colour, shift=shift)
                 if name in scene.rings.radii:
-                    self._draw_rings(forecast[step], scene.rings.radii[name][step], shift)
+                    self._draw_rings(pose, scene.rings.radii[name][step], shift)
         ms = 1000 * (step + 1 if scene.ahead else frame) / scene.fps
         self.clock.set_text(f"{ms:+.0f} ms{remark}")
-        return as_image(self.figure)
 
 
 def gif(scene: Scene) -> bytes:

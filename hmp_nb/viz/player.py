@@ -10,6 +10,7 @@ import base64
 from collections.abc import Callable, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,8 @@ from .embedding import embedded, script_json
 from .figure import shown_roles, stick_figure
 from .frames import Painter, gif
 from .pictures import FORECAST, TRUTH
-from .scene import FORECAST_TEXT, HISTORY, Rings, Ruler, Scene
+from .scene import FORECAST_TEXT, HISTORY, SAMPLE_COLOURS, Rings, Ruler, Scene
+from .video import check_ffmpeg, mp4
 
 # %% ../../nbs/internals/viz/player.ipynb #0160aba2
 _MOST_POSITIONS = 20_000_000
@@ -33,7 +35,7 @@ _FLOOR_LINES = 10_000  # how far apart they are, in those integers
 
 def _page(scene: Scene) -> str:
     figure, rings = scene.figure, scene.rings
-    scene.check_length(_MOST_POSITIONS // len(figure.blends), "a page")
+    scene.check_length(_MOST_POSITIONS // len(figure.blends) // len(scene.forecasts), "a page")
     centres, reach = scene.camera()
     scale = _LARGEST / reach
 
@@ -43,6 +45,9 @@ def _page(scene: Scene) -> str:
 
     def track(poses: Array, first: int) -> str:
         return packed(scale * (figure.points(poses) - centres[first:][: len(poses), None]))
+
+    def known_rows(radii: Array) -> list[list[float] | None]:
+        return [None if np.isnan(row).any() else row.tolist() for row in radii]
 
     # The floor's lines slide under a body that the camera follows.
     slide = (centres - centres[0])[:, ::2] * scale % _FLOOR_LINES
@@ -65,25 +70,29 @@ def _page(scene: Scene) -> str:
         "truth": track(scene.truth, 0),
         "slide": packed(slide) if slide.any() else "",
         "forecasts": [[name, track(f, scene.observed)] for name, f in scene.forecasts.items()],
+        "together": SAMPLE_COLOURS if scene.together else None,
         "ringed": list(rings.joints.items()),
         "ringMeaning": rings.meaning,
         "widestRing": scale * rings.widest,
-        "radii": [[name, np.round(scale * r).tolist()] for name, r in rings.radii.items()],
+        "radii": [[name, known_rows(np.round(scale * r))] for name, r in rings.radii.items()],
     }
     template = files("hmp_nb.viz").joinpath("player.html").read_text(encoding="utf-8")
     return template.replace("__SCENE__", script_json(content))
 
 # %% ../../nbs/internals/viz/player.ipynb #b997e27c
-ANIMATIONS: dict[str, Callable[[Scene], bytes | str]] = {".html": _page, ".gif": gif}
+ANIMATIONS: dict[str, Callable[[Scene], bytes | str]] = {".html": _page, ".gif": gif, ".mp4": mp4}
 
 
 def animation_writer(path: StrPath) -> Callable[[Scene], bytes | str]:
     """What writes the file `path`; call it early to refuse another ending before any long work."""
-    return lookup(Path(path).suffix.lower(), ANIMATIONS, "animation file ending")
+    writer = lookup(Path(path).suffix.lower(), ANIMATIONS, "animation file ending")
+    if writer is mp4:
+        check_ffmpeg()
+    return writer
 
 
 class Animation:
-    """A player that shows itself in a notebook and saves as HTML or GIF."""
+    """A player that shows itself in a notebook and saves as HTML, GIF or MP4."""
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
@@ -94,13 +103,13 @@ class Animation:
     def _repr_html_(self) -> str:
         scene = self._scene
         telling = scene.observed + scene.ahead // 2 if scene.ahead else scene.frames // 2
-        width = 640 if len(scene.forecasts) < 3 else 840
+        width = 640 if len(scene.panels) < 3 else 840
         return embedded(
             _page(scene), Painter(scene)(telling), scene.title, "hmp-player", width, 460
         )
 
     def save(self, path: StrPath) -> Path:
-        """Write the animation to an .html or .gif file."""
+        """Write the animation to an .html, .gif or .mp4 file."""
         return write_file(path, animation_writer(path)(self._scene))
 
 # %% ../../nbs/internals/viz/player.ipynb #26a781c2
@@ -129,15 +138,20 @@ def _rings(
     else:
         joints = {j: name for j, name in enumerate(skeleton.names) if j not in skeleton.parents}
     widest = _WIDEST_RING * (size or np.ptp(motion.positions[-1], axis=0).max())
-    calibrated = all(forecasts[name].provenance.coverage for name in radii)
-    return Rings(
-        joints, {n: r[:, list(joints)] for n, r in radii.items()}, float(widest), calibrated
-    )
+    coverages = {forecasts[name].provenance.coverage for name in radii}
+    coverage = coverages.pop() if len(coverages) == 1 else None
+    return Rings(joints, {n: r[:, list(joints)] for n, r in radii.items()}, float(widest), coverage)
+
+
+def _named(forecast: Any) -> Mapping[str, Motion | None]:
+    if isinstance(forecast, list | tuple):
+        return {f"sample {n}": sample for n, sample in enumerate(forecast, 1)}
+    return forecast if isinstance(forecast, Mapping) else {"": forecast}
 
 
 def animate(
     motion: Motion,
-    forecast: Motion | Mapping[str, Motion] | None = None,
+    forecast: Motion | Mapping[str, Motion] | Sequence[Motion] | None = None,
     truth: Motion | None = None,
     *,
     title: str = "",
@@ -149,8 +163,9 @@ def animate(
     ----------
     motion : Motion
         What was observed.
-    forecast : Motion or Mapping[str, Motion] or None, default=None
-        What follows it, or several by name, to play side by side.
+    forecast : Motion or Mapping[str, Motion] or list or None, default=None
+        What follows it; or several by name, to play side by side; or a list of samples, to
+        play together.
     truth : Motion or None, default=None
         What really followed.
     title : str, default=''
@@ -166,7 +181,7 @@ def animate(
     Attributes
     ----------
     save(path)
-        Writes `.html` or `.gif`, and returns the path.
+        Writes `.html`, `.gif` or, with ffmpeg, `.mp4`, and returns the path.
 
     Raises
     ------
@@ -201,7 +216,7 @@ def animate(
         return upright(part.positions, part.up or up)
 
     known = np.concatenate([poses(motion, "motion"), poses(truth, "truth")])
-    named = forecast if isinstance(forecast, Mapping) else {"": forecast}
+    named, together = _named(forecast), isinstance(forecast, list | tuple)
     ahead = {str(name): poses(part, "forecast") for name, part in named.items()}
     if len(lengths := {len(part) for part in ahead.values()}) != 1:
         raise InputError(
@@ -212,6 +227,5 @@ def animate(
     size = body_size(motion.positions[-1:, roles]) if roles else 0
     measures = _ruler(motion, roles, size), _rings(motion, given, roles, size)
     texts = [valid_text(note) for note in notes]
-    return Animation(
-        Scene(known, ahead, len(motion), figure, motion.fps, valid_text(title), *measures, texts)
-    )
+    about = motion.fps, valid_text(title)
+    return Animation(Scene(known, ahead, len(motion), figure, *about, *measures, texts, together))

@@ -12,12 +12,21 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..motion.geometry import length_of
+from ..motion.provenance import how_often
 from ..motion.skeleton import Array
 from .figure import StickFigure
+from .pictures import FORECAST
 
 # %% ../../nbs/internals/viz/scene.ipynb #ae81f7d9
 HISTORY = "#6b7682"
 FORECAST_TEXT = "#b04f00"  # the forecast's orange is too pale for letters on white
+SAMPLE_COLOURS = (
+    FORECAST,
+    "#c23b22",
+    "#d9a400",
+    "#b5487f",
+    "#8c5a2b",
+)  # all warm, unlike the truth
 _TRAVELS = 0.5  # the camera follows a body that moves further than this share of its extent
 _CAMERA_SECONDS = 0.25  # its path is smoothed over so long, to each side
 
@@ -29,12 +38,12 @@ class Rings:
     joints: dict[int, str] = field(default_factory=dict)  # with a name for each
     radii: dict[str, Array] = field(default_factory=dict)  # (frames, ringed joints), by forecast
     widest: float = 0.0  # a wider ring would bury the body, and is not drawn
-    calibrated: bool = False
+    coverage: float | None = None  # if all the radii are calibrated for the same one
 
     @property
     def meaning(self) -> str:
-        if self.calibrated:
-            return "a ring holds its true joint 9 times in 10"
+        if self.coverage:
+            return f"a ring holds its true joint {how_often(self.coverage, '9 times in 10')}"
         return "a ring shows the model's own doubt"
 
 
@@ -52,7 +61,7 @@ class Scene:
     """Upright poses: the truth from frame 0 on, and the forecasts from frame `observed` on."""
 
     truth: Array
-    forecasts: dict[str, Array]  # one for each panel, of one length; its name may be empty
+    forecasts: dict[str, Array]  # of one length; a name may be empty
     observed: int
     figure: StickFigure
     fps: float
@@ -60,6 +69,14 @@ class Scene:
     ruler: Ruler
     rings: Rings
     notes: list[str]
+    together: bool = False  # the forecasts are samples, and share one panel
+
+    @property
+    def panels(self) -> dict[str, list[str]]:
+        """Each panel's name, and the forecasts that it shows."""
+        if self.together:
+            return {"": list(self.forecasts)}
+        return {name: [name] for name in self.forecasts}
 
     @property
     def ahead(self) -> int:
@@ -106,6 +123,6 @@ class Scene:
         for name, forecast in self.forecasts.items():
             away = length_of(forecast - centres[self.observed :][: self.ahead, None])
             if (radii := self.rings.radii.get(name)) is not None:
-                away[:, list(self.rings.joints)] += radii * (radii <= self.rings.widest)
+                away[:, list(self.rings.joints)] += np.where(radii <= self.rings.widest, radii, 0)
             reach = max(reach, away.max(initial=0))
         return centres, float(reach + self.figure.head_radius(self.truth[0]) / 2) or 1

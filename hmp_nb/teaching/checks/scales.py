@@ -6,37 +6,18 @@
 __all__ = []
 
 # %% ../../../nbs/internals/teaching/checks/scales.ipynb #e7cb0f8d
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import torch
 from torch import Tensor, nn
-from torch.func import functional_call
 
 from ...layers.dct import to_poses
 from ...layers.unet import Resample
 from ...learn.metrics import mpjpe
-from ..tasks import Case, Mistake, Task, Wrong
-
-# %% ../../../nbs/internals/teaching/checks/scales.ipynb #b956e1a9
-def call_with(module: nn.Module, weights: Mapping[str, Tensor], x: Tensor, *more: Any) -> Any:
-    """The module's result with these weights, or `Wrong` if they are not its parameters."""
-    if not isinstance(module, nn.Module):
-        raise Wrong("The class must be a subclass of `nn.Module`.")
-    own = {name: tuple(parameter.shape) for name, parameter in module.named_parameters()}
-    for name, weight in weights.items():
-        if name not in own:
-            raise Wrong(
-                f"It has no parameter `{name}`; its parameters are {list(own)}. A tensor is "
-                "trained only if it is an `nn.Parameter`, or belongs to a layer of the module."
-            )
-        if own[name] != weight.shape:
-            raise Wrong(f"`{name}` has shape {own[name]}, where {tuple(weight.shape)} is right.")
-    if extra := [name for name in own if name not in weights]:
-        raise Wrong(f"It has parameters that the task does not ask for: {extra}.")
-    return functional_call(module.to(x.device), dict(weights), (x, *more))
+from ..tasks import Case, Mistake, Task, Wrong, call_with
 
 # %% ../../../nbs/internals/teaching/checks/scales.ipynb #d7134911
 _Groups = list[list[int]]

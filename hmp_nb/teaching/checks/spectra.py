@@ -17,8 +17,7 @@ from torch.nn.functional import linear
 from ...layers.filter_table import wavelet_coefficients
 from ...layers.scattering import diffusion
 from ...layers.spectrum import AttentionScores, aggregate
-from .scales import call_with
-from ..tasks import Case, Mistake, Task, Wrong
+from ..tasks import Case, Mistake, Task, Wrong, call_with
 
 # %% ../../../nbs/internals/teaching/checks/spectra.ipynb #e2896c11
 def _diffusion(adjacency: Tensor) -> Tensor:
