@@ -197,6 +197,9 @@ website:
               - internals/data/download.ipynb
               - internals/data/h36m.ipynb
               - internals/data/pw3d.ipynb
+              - internals/data/amass.ipynb
+              - internals/data/smpl.ipynb
+              - internals/data/amass_cache.ipynb
               - internals/data/generated.ipynb
               - internals/data/generated_2.ipynb
               - internals/data/dataset.ipynb
@@ -221,6 +224,7 @@ website:
               - internals/learn/processes.ipynb
               - internals/learn/report.ipynb
               - internals/learn/sample_scores.ipynb
+              - internals/learn/passes.ipynb
               - internals/learn/intervals.ipynb
               - internals/learn/published.ipynb
               - internals/learn/comparison.ipynb

@@ -1,13 +1,17 @@
 """Human3.6M and 3DPW, on made-up files in their formats."""
 
+import json
 import pickle
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from conftest import reference, refusal, write_angles
+import torch
+from conftest import one_sentence, reference, refusal, stirred, write_angles
+from scipy.spatial.transform import Rotation
 
 import hmp_nb as hmp
+from hmp_nb.learn.passes import in_passes
 from hmp_nb.motion.kinematics import benchmark_positions
 from hmp_nb.motion.rigs import benchmark_rig
 
@@ -52,6 +56,83 @@ def test_h36m_scores_32_joints_on_the_papers_windows(tmp_path):
     assert "8 or 256" in refusal(hmp.load_dataset, "h36m", tmp_path, windows=9)
     path.unlink()
     assert "two takes" in refusal(hmp.load_dataset, "h36m", tmp_path, windows=8)
+
+
+def literal_h36m(path):
+    """All 32 joints of every second row, with the root at rest."""
+    rows = np.loadtxt(path, delimiter=",")[::2]
+    turned, places = [Rotation.identity(len(rows))], [np.zeros((len(rows), 3))]
+    for joint, parent in list(enumerate(RIG.full.parents))[1:]:
+        places.append(places[parent] + turned[parent].apply(RIG.offsets[joint].copy()))
+        turned.append(turned[parent] * Rotation.from_rotvec(-rows[:, 3 + 3 * joint :][:, :3]))
+    return np.stack(places, axis=1)
+
+
+@pytest.fixture(scope="module")
+def h36m_root(tmp_path_factory):
+    root = tmp_path_factory.mktemp("h36m")
+    for seed, name in enumerate(["S5/{}_1", "S5/{}_2", "S1/{}_1"]):
+        for action, rows in [("walking", 400), ("eating", 460)]:
+            write_angles(root / f"{name.format(action)}.txt", rows + 50 * seed, 99, rows + seed)
+    return root
+
+
+def as_simlpe_scores(model, root, action):
+    """The errors at the six frames, by the steps of that paper's evaluation."""
+    takes = [literal_h36m(root / "S5" / f"{action}_{n}.txt") for n in (1, 2)]
+    generator, windows = np.random.RandomState(1234567890), []
+    for _ in range(128):
+        for take in takes:
+            start = generator.randint(16, len(take) - 150)
+            windows.append(take[start : start + 75])
+    truth, passes = np.array(windows)[:, 50:], []
+    seen = np.array(windows)[:, :50, RIG.modelled]
+    while len(passes) * model.horizon < 25:
+        with torch.no_grad():
+            passes.append(model(seen).numpy())
+        seen = np.concatenate([seen[:, model.horizon :], passes[-1]], axis=1)
+    forecast = truth.copy()
+    forecast[:, :, RIG.modelled] = np.concatenate(passes, axis=1)[:, :25]
+    forecast[:, :, [16, 20, 23, 24, 28, 31]] = forecast[:, :, [13, 19, 22, 13, 27, 30]]
+    return np.linalg.norm(forecast - truth, axis=-1).mean(axis=(0, 2))[[1, 3, 7, 9, 13, 24]]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("horizon", [25, 10])
+def test_h36m_with_50_frames_in_is_scored_as_simlpe_does(h36m_root, cli, tmp_path, horizon):
+    data, run = ["--data", "h36m", "--root", h36m_root, "--history", 50], tmp_path / "run"
+    cli("train", "trajgcn", *data, "--horizon", horizon, "--steps", 3, "--out", run)
+    report = json.loads(cli("eval", run, *data, "--windows", 256, "--in-passes", "--json")[1])
+    for action in ("walking", "eating"):
+        expected = as_simlpe_scores(hmp.load_model(run), h36m_root, action)
+        np.testing.assert_allclose(report["actions"][action], expected, atol=0.01)
+    assert report["windows"] == {"eating": 256, "walking": 256} and report["score"]
+    _, history, *passes = report["notes"]  # the first is on the missing takes
+    assert "the same futures" in history
+    assert ["in 3 passes" in note for note in passes] == [True] * (horizon == 10)
+    assert "trained to take 50" in one_sentence(cli("eval", run, *data, "--history", 10)[2])
+
+
+def test_a_baseline_takes_the_history_of_the_flag(h36m_root, cli):
+    command = ["eval", "zero-velocity", "--data", "h36m", "--root", h36m_root, "--json"]
+
+    def report(*flags):
+        content = json.loads(cli(*command, *flags)[1])
+        return content["score"], content["windows"]["walking"], " ".join(content["notes"])
+
+    fifty = report("--history", 50, "--windows", 256)
+    assert fifty[:2] == report("--windows", 256)[:2] and "where the protocol" not in fifty[2]
+    for flags in (["--history", 50], ["--history", 70, "--windows", 256]):
+        assert "windows differ" in report(*flags)[2]
+    assert report("--history", 70, "--windows", 256)[1] < 256
+
+
+def test_scoring_in_passes_leaves_the_model_as_it_was(generated):
+    model = stirred(hmp.create_model("trajgcn", generated.skeleton, horizon=10, width=8)).eval()
+    longer, history = in_passes(model, 25), generated.windows("test")[:2][0]
+    report = hmp.evaluate(longer, generated.only("test", generated.clips("test")[:1]))
+    assert report.model == "trajgcn" and not model.training and in_passes(model, 10) is model
+    assert torch.equal(longer(history)[:, :10], model(history))
 
 
 def test_videopose3d_positions_are_centred_upright_and_marked(tmp_path):

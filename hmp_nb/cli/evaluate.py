@@ -27,20 +27,27 @@ from ..inference.scoring import score_files
 from ..learn.comparison import with_shared_futures
 from ..learn.devices import choose_device, device_name, warn_of_idle_gpu
 from ..learn.forecaster import ARCHITECTURES, Forecaster, check_match, takes_steps, usual_size
+from ..learn.passes import in_passes
 from ..learn.report import compare
 
 # %% ../../nbs/internals/cli/evaluate.ipynb #10c99cc7
 _ONLY_BY_SPLIT = ("label", "against", "published", "figures", "show")
+_LENGTHS = ("history", "in_passes")
 # A caller's own Namespace may lack these.
-_LATER_FLAGS = dict.fromkeys(["device", "format", "samples", *_ONLY_BY_SPLIT]) | {"published": ()}
+_LATER_FLAGS = dict.fromkeys(["device", "format", "samples", *_ONLY_BY_SPLIT, *_LENGTHS]) | {
+    "published": ()
+}
 
 
-def _model_to_score(source: str, data: Dataset, split: str) -> Forecaster:
+def _model_to_score(
+    source: str, data: Dataset, split: str, history: int | None = None
+) -> Forecaster:
     if source not in hmp.list_models() or takes_steps(ARCHITECTURES[source]):
         return hmp.load_model(source)
     protocol = data.protocol
     size = usual_size(ARCHITECTURES[source])
-    model = hmp.create_model(source, data.skeleton, size, protocol.history, protocol.horizon)
+    history = protocol.history if history is None else history
+    model = hmp.create_model(source, data.skeleton, size, history, protocol.horizon)
     if list(model.parameters()):
         hmp.fit(model, data, validate=split == "validation")
     return model
@@ -63,8 +70,9 @@ def _print_json(contents: list[dict[str, Any]]) -> None:
 def _evaluate_by_file(
     args: Namespace, trained: dict[str, Forecaster], device: torch.device
 ) -> None:
-    if asked := [flag for flag in _ONLY_BY_SPLIT if getattr(args, flag)]:
-        raise InputError(f"The general models are scored file by file; leave out --{asked[0]}.")
+    if asked := [flag for flag in (*_ONLY_BY_SPLIT, *_LENGTHS) if getattr(args, flag)]:
+        flag = asked[0].replace("_", "-")
+        raise InputError(f"The general models are scored file by file; leave out --{flag}.")
     if (folder := own_files(args.data)) is None:
         raise InputError(
             f"The general models are scored on files in world space, which {args.data} is not; "
@@ -97,7 +105,17 @@ def _evaluate_by_split(
     args: Namespace, trained: dict[str, Forecaster], device: torch.device
 ) -> None:
     data = hmp.load_dataset(args.data, args.root, windows=args.windows, **reading_options(args))
-    models = [trained.get(name) or _model_to_score(name, data, args.split) for name in args.model]
+    models = [
+        trained.get(name) or _model_to_score(name, data, args.split, args.history)
+        for name in args.model
+    ]
+    if args.history not in (None, *(model.history for model in models)):
+        raise InputError(
+            f"{args.model[0]} was trained to take {models[0].history} frames; "
+            f"leave out --history, or train it with --history {args.history}."
+        )
+    if args.in_passes:
+        models = [in_passes(model, data.protocol.horizon) for model in models]
     if any(getattr(args, flag) for flag in ("format", *_ONLY_BY_SPLIT)):
         rows, options = _labelled(args, models), {"against": args.against, "device": device}
         table = hmp.compare_models(rows, data, args.split, published=args.published, **options)

@@ -53,7 +53,10 @@ def _command(group: Any, name: str, run: str | None, about: str, takes: str = ""
         about = "a Python file that registers a model of your own; may be repeated"
         add("--import", dest="imports", action="append", default=[], metavar="FILE", help=about)
     if "data" in takes:
-        about = "cmu, cmu-full, h36m, 3dpw, generated-2, generated, or a folder of motion files"
+        about = (
+            "cmu, cmu-full, h36m, 3dpw, amass, generated-2, generated, or a folder of motion "
+            "files; the loaders of h36m, 3dpw and amass have not met the real files"
+        )
         add("--data", required=True, metavar="NAME", help=about)
     if "root" in takes:
         add("--root", metavar="DIR", help="the data folder (default: $HMP_DATA, else your cache)")
@@ -140,6 +143,9 @@ def _parser() -> _Parser:
     add("--split", default="test", metavar="S", help="test (default), validation or train")
     add("--windows", type=int, metavar="N", help="h36m only: 8 or 256 test windows an action")
     add("--samples", type=int, metavar="N", help="futures a window (default: 20, from a sampler)")
+    add("--history", type=int, metavar="N", help="frames in of baselines (default: the data set's)")
+    about = "run a model with too short a horizon again on its own forecast"
+    add("--in-passes", action="store_true", help=about)
     add("--json", action="store_true", help="print JSON: an object, or a list for several models")
     add("--format", choices=list(FORMATS), help="print a table for a paper, in this format")
     about = "one for each model, in order; models with the same label are the seeds of one row"

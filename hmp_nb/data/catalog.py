@@ -16,6 +16,7 @@ import platformdirs
 from ..core.errors import InputError
 from ..core.files import StrPath
 from ..core.tables import Table
+from .amass import AMASS_SIGNS, amass_gaps, load_amass
 from .cmu import benchmark_files, load_cmu
 from .cmu_full import cmu_full_trials, load_cmu_full
 from .dataset import Dataset
@@ -59,6 +60,12 @@ _SOURCES = {
         "sequenceFiles/{train,validation,test}/*.pkl",
         "get 3DPW from its owners",
     ),
+    "amass": _Source(
+        ("amass", "AMASS", "."),
+        AMASS_SIGNS,
+        "amass/<subset>/<subject>/*_poses.npz",
+        "get AMASS (SMPL+H) from its owners and unpack it in amass, with smpl_skeleton.npz",
+    ),
 }
 
 
@@ -98,6 +105,8 @@ def load_named(name: str, root: StrPath | None = None, windows: int | None = Non
         )
     if name == "h36m":
         return load_h36m(found, windows)
+    if name == "amass":
+        return load_amass(found)
     return {"cmu": load_cmu, "cmu-full": load_cmu_full, "3dpw": load_3dpw}[name](found)
 
 
@@ -121,7 +130,10 @@ def list_datasets(root: StrPath | None = None) -> Table:
         ):
             status += f", but for {gaps} of its {len(source.signs)} files: {source.remedy}"
         rows.append([name, status])
-    return Table(f"Data sets, looked for in {data_folder(root)}", rows)
+    amass = find_data("amass", root)
+    notes = [f"amass lacks {gap}." for gap in (amass_gaps(amass) if amass else ())]
+    notes.append("The loaders of h36m, 3dpw and amass have not met the real files.")
+    return Table(f"Data sets, looked for in {data_folder(root)}", rows, notes)
 
 # %% ../../nbs/internals/data/catalog.ipynb #f674625d
 def own_files(name: StrPath) -> Path | None:
@@ -138,8 +150,9 @@ def load_dataset(
     Parameters
     ----------
     name : path
-        `cmu`, `cmu-full`, `h36m`, `3dpw`, `generated-2`, `generated`, or a folder of
-        recordings.
+        `cmu`, `cmu-full`, `h36m`, `3dpw`, `amass`, `generated-2`, `generated`, or a folder of
+        recordings. The loaders of `h36m`, `3dpw` and `amass` are tested on files written in
+        their formats, and have not met the real ones.
     root : path or None, default=None
         The data folder; else `$HMP_DATA`, else your cache.
     windows : int or None, default=None

@@ -31,8 +31,17 @@ class Protocol:
     score_name: str = "score"
     score_actions: tuple[str, ...] = ()  # the actions that the score averages; all, if empty
     anchors: Anchors | None = None  # of the body's frame, for clips in world space
+    nominal_fps: float | None = None  # the one rate that models assume, if the clips' rates differ
+    other_histories: tuple[int, ...] = ()  # that papers also use, on the same futures
 
 # %% ../../nbs/internals/data/dataset.ipynb #b7108dfc
+_HOW_TO_ADD = {
+    "cmu": " with `hmp data download cmu`",
+    "cmu-full": " with `hmp data download cmu-full`",
+    "amass": ", whose subsets `hmp data list` names",
+}
+
+
 class Dataset:
     """The train, validation and test clips of one skeleton, and their protocol."""
 
@@ -46,7 +55,8 @@ class Dataset:
         self.name, self.protocol, self.notes = name, protocol, tuple(notes)
         self._splits = {s: tuple(splits.get(s, ())) for s in ("train", "validation", "test")}
         motion = next(clip for clips in self._splits.values() for clip in clips).motion
-        self.skeleton, self.fps, self.unit = motion.skeleton, motion.fps, motion.unit
+        self.skeleton, self.unit = motion.skeleton, motion.unit
+        self.fps = float(protocol.nominal_fps or motion.fps)
 
     @property
     def on_standard_body(self) -> bool:
@@ -62,11 +72,18 @@ class Dataset:
         held = self.names("validation") if hold_out else set()
         clips = tuple(c for c in lookup(split, self._splits, "split") if c.name not in held)
         if not clips:
-            how = f" with `hmp data download {self.name}`" * (self.name in ("cmu", "cmu-full"))
+            how = _HOW_TO_ADD.get(self.name, "")
             raise InputError(
                 f"This copy of {self.name} has no {split} clips; add the missing files{how}."
             )
         return clips
+
+    def true_fps(self, split: str) -> float:
+        """The rate of a split's clips, by their mean frame time where `fps` is only nominal."""
+        if self.protocol.nominal_fps is None:
+            return self.fps
+        motions = [clip.motion for clip in self.clips(split)]
+        return sum(map(len, motions)) / sum(len(motion) / motion.fps for motion in motions)
 
     def only(self, split: str, clips: Sequence[Clip]) -> "Dataset":
         """A data set that has nothing but `clips`, as its `split`."""

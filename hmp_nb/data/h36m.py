@@ -104,6 +104,7 @@ def load_h36m(source: Path, windows: int | None = None) -> Dataset:
         )
         splits[_SPLITS[subject]].append(clip)
     if windows:
+        protocol = replace(protocol, other_histories=(50,))
         splits["test"] = _with_fixed_windows(splits["test"], windows)
     subjects, whole = [take[0] for take in takes], 2 * len(_ACTIONS)
     if short := [

@@ -10,12 +10,13 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 
+import numpy as np
 import torch
 from torch import Tensor
 
 from ..core.errors import InputError, whole_number
 from .body_frame import Anchors, in_body_frame
-from ..motion.skeleton import Motion
+from ..motion.skeleton import Array, Motion
 
 # %% ../../nbs/internals/data/windows.ipynb #b5625ca0
 @dataclass(frozen=True)
@@ -49,6 +50,28 @@ class Clip:
         return starts
 
 # %% ../../nbs/internals/data/windows.ipynb #b208ae2c
+def _as_one_slice(parts: Sequence[Array]) -> Array | None:
+    """The slice of one float32 array that several parts make up, if they lie in it in order."""
+    whole, first = parts[0].base, parts[0]
+    if len(parts) < 2 or not isinstance(whole, np.ndarray) or not whole.flags.carray:
+        return None
+    end = first.ctypes.data
+    for part in parts:
+        alike = part.dtype == whole.dtype == np.float32 and part.shape[1:] == first.shape[1:]
+        if part.base is not whole or not alike or not part.flags.carray or part.ctypes.data != end:
+            return None
+        end += part.nbytes
+    start, stop = ((at - whole.ctypes.data) // whole.itemsize for at in (first.ctypes.data, end))
+    return whole.reshape(-1)[start:stop].reshape(-1, *first.shape[1:])
+
+
+def _end_to_end(parts: Sequence[Array]) -> Tensor:
+    if (frames := _as_one_slice(parts)) is None:
+        frames = np.empty((sum(map(len, parts)), *parts[0].shape[1:]), np.float32)
+        np.concatenate(parts, out=frames)
+    return torch.from_numpy(frames)
+
+
 class Windows:
     """The (history, future) pairs of some clips, as views of one tensor of frames."""
 
@@ -60,7 +83,7 @@ class Windows:
         self.horizon = whole_number(horizon, "The horizon")
         starts = [torch.tensor(clip.starts(history, horizon)) for clip in clips]
         # (frames, joints, 3); clip c is frames[edges[c] : edges[c + 1]]
-        self.frames = torch.cat([torch.tensor(c.motion.positions.copy()).float() for c in clips])
+        self.frames = _end_to_end([clip.motion.positions for clip in clips])
         self.edges = torch.tensor([0, *(len(clip.motion) for clip in clips)]).cumsum(0)
         # (windows,): each window's clip, and its first frame
         self.clip_of = torch.repeat_interleave(torch.tensor([len(s) for s in starts]))

@@ -133,7 +133,7 @@ class Comparison:
             each = [self._weights() @ [clip.curve for clip in self._clips(run)] for run in runs]
             reached = min(map(len, each))
             curves[label] = np.mean([curve[:reached] for curve in each], axis=0)
-        return error_curves(curves, self.data.fps, self.data.unit, ax)
+        return error_curves(curves, self.data.true_fps(self.split), self.data.unit, ax)
 
     def _lines(self) -> list[Line]:
         lines = []
@@ -168,8 +168,10 @@ class Comparison:
     def table(self, plain: bool = False) -> Table:
         """The table for a reader, or if `plain`, with one number a cell for a program."""
         title = self.title or f"{self.data.name}, {self.split} split"
-        layout = plain_table if plain else readable_table
-        return layout(title, self._lines(), self.data, self._notes())
+        parts = title, self._lines(), self.data, self._notes()
+        if plain:
+            return plain_table(*parts)
+        return readable_table(*parts, self.data.true_fps(self.split))
 
     def format(self, format: str) -> str:
         """The table as `text`, `markdown`, `latex`, `csv` or `json`."""

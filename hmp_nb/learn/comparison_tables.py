@@ -86,14 +86,20 @@ def _difference(line: Line, decimals: int, name_other: bool) -> str:
     return f"{text} against {line.against}" if name_other else text
 
 
-def readable_table(title: str, lines: Sequence[Line], data: Dataset, notes: Sequence[str]) -> Table:
-    protocol, decimals = data.protocol, _decimals(lines)
+def readable_table(
+    title: str,
+    lines: Sequence[Line],
+    data: Dataset,
+    notes: Sequence[str],
+    true_fps: float | None = None,
+) -> Table:
+    protocol, decimals, fps = data.protocol, _decimals(lines), true_fps or data.fps
     columns: list[list[object]] = [
         ["", *(line.label + " †" * bool(line.source) for line in lines)],
         ["runs", *(None if line.source else len(line.cells) for line in lines)],
         ["parameters", *(line.parameters and f"{line.parameters:,}" for line in lines)],
     ]
-    times = [f"{1000 * frame / data.fps:.0f} ms" for frame in protocol.frames]
+    times = [f"{1000 * frame / fps:.0f} ms" for frame in protocol.frames]
     for n, head in enumerate([*times, protocol.score_name]):
         columns.append([head, *_column(lines, n, decimals)])
     if others := {line.against for line in lines if line.against is not None}:
@@ -101,7 +107,7 @@ def readable_table(title: str, lines: Sequence[Line], data: Dataset, notes: Sequ
         head = "difference" if several else f"difference from {min(others)}"
         columns.append([head, *(_difference(line, decimals, several) for line in lines)])
     notes = list(notes)
-    if protocol.label_ms and round(protocol.label_ms) != round(1000 / data.fps):
+    if protocol.label_ms and round(protocol.label_ms) != round(1000 / fps):
         labels = ", ".join(f"{protocol.label_ms * frame:.0f}" for frame in protocol.frames)
         notes.append(f"The times are true ones; the papers call them {labels} ms.")
     notes += [f"† {line.label} is as published: {line.source}." for line in lines if line.source]

@@ -17,12 +17,13 @@ from torch import Tensor
 
 from ..core.errors import lookup, whole_number
 from ..core.tables import Table
-from ..data.dataset import Dataset
-from ..data.windows import Windows
+from ..data.dataset import Dataset, Protocol
+from ..data.windows import Clip, Windows
 from .curves import error_curves
 from .devices import choose_device
 from .forecaster import Forecaster, check_match, count_parameters
 from .metrics import error_at, error_up_to, joint_errors
+from .passes import InPasses
 from .sample_scores import USUAL_COUNT, SampleScores, score_samples
 
 # %% ../../nbs/internals/learn/report.ipynb #cb6e6988
@@ -84,7 +85,7 @@ class Report:
     def plot(self, ax: Axes | None = None) -> Axes:
         """Plot each action's error against true time."""
         curves = {action: self.curve(action).numpy() for action in self._errors}
-        ax = error_curves(curves, self._data.fps, self._data.unit, ax)
+        ax = error_curves(curves, self._data.true_fps(self.split), self._data.unit, ax)
         ax.set_title(f"{self.model} on {self._data.name}, {self.split} split", parse_math=False)
         return ax
 
@@ -94,7 +95,7 @@ class Report:
         true = error_at(torch.stack(list(self._errors.values())).mean(0))
         true *= protocol.mm_per_unit or 1
         true_mm = {"at": self.at_frames(true), "up_to": self.at_frames(error_up_to(true))}
-        label = protocol.label_ms
+        label, fps = protocol.label_ms, data.true_fps(self.split)
         return {
             "model": self.model,
             "data": data.name,
@@ -103,7 +104,7 @@ class Report:
             "unit": data.unit,
             "scored_joints": protocol.scored_joints,
             "frames": self.frames,
-            "ms": [round(1000 * frame / data.fps, 1) for frame in self.frames],
+            "ms": [round(1000 * frame / fps, 1) for frame in self.frames],
             "paper_ms": [round(label * frame) for frame in self.frames] if label else None,
             "actions": self.actions,
             "windows": self.windows,
@@ -193,16 +194,45 @@ def compare(reports: Sequence[Report]) -> Table:
 _BATCH = 128
 
 
-def _notes(model: Forecaster, data: Dataset, split: str) -> list[str]:
-    notes, protocol = list(data.notes), data.protocol
-    actions = {clip.action for clip in data.clips(split)}
-    if (model.history, model.horizon) != (protocol.history, protocol.horizon):
-        fixed = all(clip.forecast_from is not None for clip in data.clips(split))
+def _has_the_set_futures(model: Forecaster, clip: Clip, protocol: Protocol) -> bool:
+    """Whether the clip lists its futures, and the model reaches them all or the protocol's."""
+    if clip.forecast_from is None:
+        return False
+    reached = [start + model.history for start in clip.starts(model.history, model.horizon)]
+    last = len(clip.motion) - protocol.horizon
+    usual = [frame for frame in clip.forecast_from if protocol.history <= frame <= last]
+    return reached in (list(clip.forecast_from), usual)
+
+
+def _notes_on_lengths(model: Forecaster, clips: Sequence[Clip], protocol: Protocol) -> list[str]:
+    notes = []
+    history = model.history if model.history in protocol.other_histories else protocol.history
+    if (model.history, model.horizon) != (history, protocol.horizon):
+        fixed = all(_has_the_set_futures(model, clip, protocol) for clip in clips)
         consequence = "" if fixed else ", so its windows differ"
         notes.append(
             f"The model takes {model.history} frames and gives {model.horizon}, where the protocol "
-            f"has {protocol.history} and {protocol.horizon}{consequence}."
+            f"has {history} and {protocol.horizon}{consequence}."
         )
+    elif history != protocol.history:
+        fixed = all(clip.forecast_from is not None for clip in clips)
+        futures = "the same futures as" if fixed else "fewer windows than"
+        notes.append(
+            f"The model takes {history} frames, as some papers' do, and is scored on {futures} "
+            f"one that takes {protocol.history}."
+        )
+    if isinstance(model, InPasses):
+        notes.append(
+            f"The model gives {model.model.horizon} frames a pass, and reads its own forecast "
+            f"to reach {model.horizon} in {model.passes} passes."
+        )
+    return notes
+
+
+def _notes(model: Forecaster, data: Dataset, split: str) -> list[str]:
+    notes, protocol = list(data.notes), data.protocol
+    actions = {clip.action for clip in data.clips(split)}
+    notes += _notes_on_lengths(model, data.clips(split), protocol)
     if model.horizon < protocol.frames[-1]:
         notes.append(
             f"There is no {protocol.score_name}, which needs frame {protocol.frames[-1]}, "
@@ -322,6 +352,5 @@ def evaluate(
         drawn = score_samples(model, data, split, count) if count else None
     finally:
         model.to(home).train(was_training)
-    return Report(
-        model.name, split, counts, _notes(model, data, split), data, errors, by_clip, drawn
-    )
+    name = model.model.name if isinstance(model, InPasses) else model.name
+    return Report(name, split, counts, _notes(model, data, split), data, errors, by_clip, drawn)

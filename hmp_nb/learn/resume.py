@@ -87,15 +87,19 @@ _DECISIVE = [
     *("model", "size", "config", "history", "horizon", "recipe", "seed", "validate"),
     *("data", "protocol", "fps", "unit"),
 ]
+_FRAMES_AT_ONCE = 16_384  # so that no copy of a large training set is made
 
 
 def fingerprint(windows: Windows) -> list[Any]:
     """Tells training sets apart: a hash of their clips' names and lengths, their size and speed."""
     clips = json.dumps([(clip.name, len(clip.motion)) for clip in windows.clips])
-    means = (
-        t.abs().mean(dtype=torch.float64) for t in (windows.frames, windows.frames.diff(dim=0))
-    )
-    return [hashlib.sha256(clips.encode()).hexdigest()[:16], *map(float, means)]
+    frames, size, speed = windows.frames, 0.0, 0.0
+    for first in range(0, len(frames), _FRAMES_AT_ONCE):
+        some = frames[first : first + _FRAMES_AT_ONCE + 1]  # with the step to the next stretch
+        size += some[:_FRAMES_AT_ONCE].abs().sum(dtype=torch.float64).item()
+        speed += some.diff(dim=0).abs().sum(dtype=torch.float64).item()
+    means = size / frames.numel(), speed / frames[1:].numel()
+    return [hashlib.sha256(clips.encode()).hexdigest()[:16], *means]
 
 
 def check_same_run(config: dict[str, Any], stored: dict[str, Any], whose: str) -> None:

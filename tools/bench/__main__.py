@@ -11,6 +11,7 @@ import os
 from dataclasses import replace
 
 import accuracy
+import amass
 import costs
 import device
 import latency
@@ -32,6 +33,7 @@ PARTS = {
     "latency": latency,
     "costs": costs,
     "reading": reading,
+    "amass": amass,
     "accuracy": accuracy,
 }
 
@@ -57,7 +59,7 @@ def main() -> None:
         tables = PARTS[part].measure(args.model or NETWORKS)
         print(*tables.values(), "", sep="\n\n", flush=True)
         name = f"bench-{part}"
-        if args.model and part not in ("live", "scaling", "costs", "reading"):
+        if args.model and part not in ("live", "scaling", "costs", "reading", "amass"):
             if read_results(name)["hardware"] != hardware():
                 continue  # a table is of one computer
             tables = {key: merged(stored_table(name, key), new) for key, new in tables.items()}
