@@ -1,16 +1,23 @@
 """ONNX Runtime gives PyTorch's answer, for every model and any batch size."""
 
 import json
+import shutil
+import subprocess
 
+import numpy as np
 import onnxruntime
 import pytest
 import torch
 from conftest import ROOT, refusal, stirred
 
 import hmp_nb as hmp
+from hmp_nb.inference.analysis import analyse
+from hmp_nb.inference.forecasting import run_model
+from hmp_nb.inference.preparation import prepare
 from hmp_nb.learn import export
 from hmp_nb.learn.forecaster import ARCHITECTURES, Forecaster
-from hmp_nb.motion.roles import find_roles
+from hmp_nb.motion.roles import BODY, find_roles
+from hmp_nb.motion.timing import resampled
 
 pytestmark = pytest.mark.slow
 OPTIONS = [
@@ -54,6 +61,43 @@ def test_a_model_in_world_space_is_exported_with_its_frame(stroll, tmp_path):
     session = onnxruntime.InferenceSession(export.export_onnx(model, tmp_path / "x.onnx"))
     forecast = torch.from_numpy(session.run(None, {"history": history.numpy()})[0])
     assert (forecast - model(history)).abs().max() < 0.05
+
+
+@pytest.fixture(scope="module")
+def general_onnx(tmp_path_factory):
+    return export.export_onnx(hmp.load_model("general-2"), tmp_path_factory.mktemp("x") / "g.onnx")
+
+
+def far_walk(stroll, frames):
+    """Poses at 24 Hz, in metres and far from the origin, and what the library's steps give."""
+    poses = resampled(stroll, 24).positions[:frames, find_roles(stroll)] / 100 + (30, 0, -20)
+    motion, model = hmp.Motion(poses, 24, BODY, "m"), hmp.load_model("general-2")
+    prepared = prepare(motion, analyse(motion), model)
+    ahead, _ = run_model(model, prepared.history)
+    return poses, prepared.transform.to_recording(ahead), hmp.forecast(motion).radius
+
+
+@pytest.mark.xdist_group("general-onnx")
+def test_general_2_is_exported_with_its_centring_scaling_and_radius(stroll, general_onnx):
+    poses, expected, radius = far_walk(stroll, 17)
+    history = np.stack([poses, 1000 * poses]).astype(np.float32)
+    forecasts, radii = onnxruntime.InferenceSession(general_onnx).run(None, {"history": history})
+    for n, unit in enumerate([1, 1000]):
+        np.testing.assert_allclose(forecasts[n] / unit, expected, atol=1e-3)
+        np.testing.assert_allclose(radii[n] / unit, radius, rtol=0.02)
+
+
+@pytest.mark.xdist_group("general-onnx")
+@pytest.mark.parametrize("frames", [10, 30])
+def test_the_javascript_example_gets_the_same_numbers(frames, stroll, general_onnx, tmp_path):
+    if not (shutil.which("node") and (ROOT / "examples/node/node_modules").is_dir()):
+        pytest.skip("needs Node, and `npm install` in examples/node")
+    poses, expected, radius = far_walk(stroll, frames)
+    (tmp_path / "poses.json").write_text(json.dumps(poses.tolist()))
+    command = ["node", ROOT / "examples/node/forecast.js", general_onnx, tmp_path / "poses.json"]
+    answer = json.loads(subprocess.check_output(command))
+    np.testing.assert_allclose(answer["poses"], expected, atol=1e-3)
+    np.testing.assert_allclose(answer["radius"], radius, rtol=0.02)
 
 
 class Branching(Forecaster):

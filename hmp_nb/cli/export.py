@@ -9,18 +9,17 @@ __all__ = ['export']
 from argparse import Namespace
 
 import hmp_nb as hmp
-from ..learn.export import export_onnx
+from ..learn.export import export_onnx, takes_any_unit
 
 # %% ../../nbs/internals/cli/export.ipynb #b7042dd5
 def export(args: Namespace) -> None:
     """Write the model as ONNX, and say what it takes and gives."""
     model = hmp.load_model(args.model)
     path, joints = export_onnx(model, args.out), len(model.skeleton)
-    with_radius = model.input_spec.standard_body and model.has_radius
-    radius = f" and radius (batch, {model.horizon}, {joints})" * with_radius
+    radius = f" and radius (batch, {model.horizon}, {joints})" * takes_any_unit(model)
     print(
         f"Wrote {path}: history (batch, {model.history}, {joints}, 3) "
         f"to forecast (batch, {model.horizon}, {joints}, 3){radius}."
     )
-    if model.input_spec.standard_body:
+    if takes_any_unit(model):
         print(f"Give it {model.fps:g} Hz, y up, any unit, and {', '.join(model.skeleton.names)}.")

@@ -166,19 +166,23 @@ def _rotated(windows: Tensor, rotations: Tensor) -> Tensor:
     )
 
 
+def _half_mirrored(windows: Tensor) -> Tensor:
+    mirrored = windows[:, TWINS] * torch.tensor([[-1.0], [1], [1]])
+    return torch.where(by_chance(windows.shape[-1], 0.5), mirrored, windows)
+
+
 def _turned(windows: Tensor) -> Tensor:
     """Half of the windows mirrored, and some seen by a camera that is not level."""
-    batch, mirrored = windows.shape[-1], windows[:, TWINS] * torch.tensor([[-1.0], [1], [1]])
-    windows = torch.where(by_chance(batch, 0.5), mirrored, windows)
+    batch, windows = windows.shape[-1], _half_mirrored(windows)
     angles = _TILT * torch.randn(batch, 3, 3) * by_chance(batch, _TILTED)[:, None, None]
     return _rotated(windows, torch.linalg.matrix_exp((angles - angles.mT) / 2**0.5))
 
 
-def _shortened(windows: Tensor, recorded: Tensor) -> Tensor:
+def _shortened(windows: Tensor, recorded: Tensor, share: float = _SHORT) -> Tensor:
     """The first known pose repeated, in short recordings and in some others."""
     batch = windows.shape[-1]
     fewer = torch.randint(_FEWEST, HISTORY, (batch,))
-    known = torch.where(by_chance(batch, _SHORT), fewer, HISTORY).minimum(recorded)
+    known = torch.where(by_chance(batch, share), fewer, HISTORY).minimum(recorded)
     kept = torch.arange(HISTORY)[:, None, None, None].maximum(HISTORY - known)
     return torch.cat([windows.gather(0, kept.expand_as(windows[:HISTORY])), windows[HISTORY:]])
 
@@ -208,10 +212,15 @@ class Mixture:
         return _as_batch(_shortened(with_faults(windows), torch.cat([recorded, given])))
 
 
+_OWN_TEMPOS, _OWN_SHORT = (0.9, 1.0, 1.0, 1.1), 0.1  # gentler, for fine-tuning
+
+
 def own_windows(recordings: Recordings, count: int, varied: bool) -> tuple[Tensor, Tensor]:
-    """Histories and futures as they were recorded; if `varied`, some mirrored, tilted or short."""
-    windows, recorded = recordings.draw(count)
-    return _as_batch(_shortened(_turned(windows), recorded) if varied else windows)
+    """Histories and futures as recorded; if `varied`, at other tempos, mirrored or short too."""
+    if not varied:
+        return _as_batch(recordings.draw(count)[0])
+    windows, recorded = recordings.draw(count, _OWN_TEMPOS[torch.randint(len(_OWN_TEMPOS), ())])
+    return _as_batch(_shortened(_half_mirrored(windows), recorded, _OWN_SHORT))
 
 
 def can_give_a_window(motion: Motion) -> bool:

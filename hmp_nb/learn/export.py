@@ -24,6 +24,11 @@ from ..core.files import StrPath, write_file
 from .forecaster import Forecaster
 from ..motion.roles import STANDARD_SIZE
 
+# %% ../../nbs/internals/learn/export.ipynb #d405dbb2
+def takes_any_unit(model: Forecaster) -> bool:
+    """Whether the model's file scales the body itself, and gives a radius."""
+    return model.input_spec.standard_body and model.has_radius
+
 # %% ../../nbs/internals/learn/export.ipynb #8b5c7e85
 def _made_up(model: Forecaster, batch: int) -> Tensor:
     """Histories of the usual size: random walks from the mean pose."""
@@ -37,8 +42,8 @@ class _Whole(nn.Module):
 
     def __init__(self, model: Forecaster) -> None:
         super().__init__()
-        self.model, self.general = model, model.input_spec.standard_body
-        self.outputs = ["forecast", *["radius"] * (self.general and model.has_radius)]
+        self.model, self.general = model, takes_any_unit(model)
+        self.outputs = ["forecast", *["radius"] * self.general]
 
     def forward(self, history: Tensor) -> tuple[Tensor, ...]:
         if not self.general:
@@ -46,9 +51,8 @@ class _Whole(nn.Module):
         origin = history[:, -1:].mean(dim=2, keepdim=True)
         size = _body_size(history - origin) / STANDARD_SIZE
         forecast, radius = self.model.forecast_with_radius((history - origin) / size[..., None])
+        assert radius is not None
         forecast = forecast * size[..., None] + origin
-        if radius is None:
-            return (forecast,)
         frames = radius.shape[1]
         earlier = torch.ones(frames, frames).tril()[..., None]  # a radius never shrinks
         return forecast, (radius[:, None] * earlier).amax(dim=2) * size

@@ -9,6 +9,7 @@ __all__ = []
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
+from zlib import crc32
 
 import torch
 
@@ -33,8 +34,10 @@ from ..motion.standard_body import standard_body
 from ..motion.timing import resampled
 
 # %% ../../nbs/internals/learn/fine_tuning.ipynb #c239528c
-RECIPE: dict[str, Any] = {"steps": 600, "batch_size": 64, "lr": 3e-4}  # over the model's own
+# Over the model's own recipe; chosen on four of cmu-full's validation subjects.
+RECIPE: dict[str, Any] = {"steps": 1200, "batch_size": 64, "lr": 8e-4, "weight_decay": 0.0}
 _HELD_OUT = 0.25
+_FEWEST_TAKES = 9  # for whole ones to be held out
 _MOST_WINDOWS = 300  # of one held-out take
 _PROTOCOL = Protocol(
     "your own takes on the standard body",
@@ -71,9 +74,11 @@ def _divided(data: Dataset) -> tuple[_Takes, _Takes, list[str]]:
     set_aside = (not c.body or c.name.lower().startswith("test/") for c in _clips(data, "test"))
     if not any(set_aside):  # a folder's own draw
         held |= test
-    if len(train) + len(held) >= 2 * FEWEST_CLIPS and train:
+    if len(train) + len(held) >= _FEWEST_TAKES and train:
         wanted = max(FEWEST_CLIPS, round(_HELD_OUT * (len(train) + len(held))))
-        for name in list(train)[: max(0, wanted - len(held))]:
+        for name in sorted(train, key=lambda name: crc32(repr(name).encode()))[
+            : max(0, wanted - len(held))
+        ]:
             held[name] = train.pop(name)
         return train, held, []
     starts: _Takes = {}
@@ -87,7 +92,7 @@ def _divided(data: Dataset) -> tuple[_Takes, _Takes, list[str]]:
             starts.setdefault(name, []).append(piece)
     if not ends:
         raise InputError(
-            f"{data.name} has too little motion to fine-tune on; give six takes of two seconds, "
+            f"{data.name} has too little motion to fine-tune on; give nine takes of two seconds, "
             "or one of six, at the very least."
         )
     return starts, ends, ["With so few takes, the end of each was held out, which flatters."]

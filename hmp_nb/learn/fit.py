@@ -172,7 +172,7 @@ def fit(
     ----------
     model : Forecaster
         The model to train, in place. A general model, such as `general-2`, is fine-tuned on
-        recordings of any rig: for 600 gentle steps, with some takes held out.
+        recordings of any rig: for 1,200 gentle steps, with some takes held out.
     data : Dataset
         The data set, whose training split is used.
     steps : int or None, default=None
