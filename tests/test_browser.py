@@ -115,3 +115,19 @@ def test_a_player_with_no_room_plays_on_when_it_gets_some(page, generated, tmp_p
     page.goto(hmp.animate(motion[:10], forecasts, motion[10:35]).save(tmp_path / "a.html").as_uri())
     page.set_viewport_size({"width": 800, "height": 600})
     assert_plays(page)
+
+
+def test_samples_play_together_and_a_long_forecast_loses_its_rings(page, stroll, tmp_path):
+    past, truth = stroll[:60], stroll[60:180]
+    page.goto(hmp.animate(past, hmp.sample(past, 5, 2), truth).save(tmp_path / "a.html").as_uri())
+    assert_plays(page)
+    page.locator("#frame").fill("150")
+    said = page.locator("#frame").get_attribute("aria-valuetext")
+    assert said.count("5 possible futures") == 1 and " to " in said
+    page.goto(hmp.animate(past, hmp.forecast(past, seconds=2)).save(tmp_path / "b.html").as_uri())
+    for frame, has_rings in [("65", True), ("150", False)]:
+        page.locator("#frame").fill(frame)
+        page.locator("#rings input").check()
+        before = page.evaluate(PICTURE)
+        page.locator("#rings input").uncheck()
+        assert (page.evaluate(PICTURE) != before) == has_rings

@@ -76,7 +76,7 @@ def test_a_sampler_learns_both_ways_at_a_fork(name):
     hmp.fit(model, dots(paths, 3, 3), steps=800, warp=0, mirror=False, progress=False)
     torch.manual_seed(0)
     ends = model.sample(paths[:1, :3, None], 400)[:, 0, -1, 0, 0]
-    assert ((ends.abs() - 3).abs() < 1).float().mean() > 0.75  # a Gaussian has 0.41
+    assert ((ends.abs() - 3).abs() < 1).float().mean() > 0.75  # a Gaussian has 0.32
     assert 0.3 < (ends > 0).float().mean() < 0.7
 
 

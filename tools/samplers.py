@@ -5,6 +5,7 @@
 choice     the energy score against flow matching, on the validation subjects of cmu-full
 cmu-full   train and ship sampler-cmu-full, and score it beside the capstone
 general    train and ship general-sampler
+long       what becomes of walks, and of people at rest, in five-second forecasts
 
 A stopped run goes on from its folder. Nothing here reads a test split or a real BVH file.
 """
@@ -16,6 +17,7 @@ from pathlib import Path
 
 import torch
 from general import DATA, held_out, mixture, varied_takes
+from long_forecasts import long_table
 from shipping import ship
 from torch import Tensor
 
@@ -143,7 +145,11 @@ def general(data: Dataset, runs: Path) -> dict[str, Table]:
     return tables
 
 
-PARTS = {"choice": choice, "cmu-full": cmu_full, "general": general}
+def long(data: Dataset, _: Path) -> dict[str, Table]:
+    return {"long": long_table(data)}
+
+
+PARTS = {"choice": choice, "cmu-full": cmu_full, "general": general, "long": long}
 
 
 def main() -> None:

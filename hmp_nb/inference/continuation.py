@@ -7,9 +7,10 @@ __all__ = []
 
 # %% ../../nbs/internals/inference/continuation.ipynb #d66f1b61
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from ..learn.forecaster import Forecaster
+from ..models.sampling_network import SamplingNetwork
 from ..motion.roles import ANKLES, HIPS, SHOULDERS, STANDARD_SIZE
 
 # %% ../../nbs/internals/inference/continuation.ipynb #10633d17
@@ -24,10 +25,10 @@ def fed_back(model: Forecaster, paths: Tensor, frames: int, sampled: bool = Fals
 
 # %% ../../nbs/internals/inference/continuation.ipynb #200f910d
 _HOP = 12  # frames that are kept of each proposal
-_PROPOSALS_FOR_ONE, _PROPOSALS_FOR_A_SAMPLE = 48, 8
+_PROPOSALS_FOR_ONE, _PROPOSALS_FOR_A_SAMPLE = 48, 16
 _APART = 4  # frames over which a speed is measured, so that jitter counts for little
 _CALM = 0.002 * STANDARD_SIZE  # a frame; differences of activity far below this do not matter
-_KEPT_UP = 0.5  # a first second with a smaller share of the seen activity is taken to be an ending
+_KEPT_UP = 0.25  # a first second with a smaller share of the seen activity is taken to be an ending
 _TYPICALITY = 0.1  # the weight of a proposal's distance from the others' mean
 _LARGEST_TILT = 0.05 * STANDARD_SIZE  # the most by which the end of one piece is raised or lowered
 
@@ -53,13 +54,32 @@ def _lowest(paths: Tensor) -> Tensor:
     return paths[..., ANKLES, 1].amin(dim=(-1, -2))
 
 
-def _on_the_level(piece: Tensor, floor: Tensor) -> Tensor:
-    """The piece (count, frames, roles, 3), raised more and more to bring its feet to `floor`."""
-    lift = (floor - _lowest(piece)).clamp(-_LARGEST_TILT, _LARGEST_TILT)
-    ramp = torch.arange(1, piece.shape[1] + 1, device=piece.device) / piece.shape[1]
-    piece = piece.clone()
+def _on_the_level(proposal: Tensor, floor: Tensor) -> Tensor:
+    """The start of a proposal (count, frames, roles, 3), eased up or down to meet `floor`."""
+    lift = (floor - _lowest(proposal)).clamp(-_LARGEST_TILT, _LARGEST_TILT)
+    ramp = torch.arange(1, _HOP + 1, device=proposal.device) / _HOP
+    piece = proposal[:, :_HOP].clone()
     piece[..., 1] += (lift[:, None] * ramp)[..., None]
     return piece
+
+
+def _grounded(paths: Tensor, floor: Tensor, first: int) -> Tensor:
+    """The paths, moved smoothly from frame `first` on, to put each second's lowest foot down."""
+    lowest = paths[..., ANKLES, 1].amin(dim=-1)[:, None]
+    nearby = 2 * _HOP + 1, 1, _HOP  # a window's width, its step and its padding
+    ground = -nn.functional.max_pool1d(-lowest, *nearby)
+    ground = nn.functional.avg_pool1d(ground, *nearby, count_include_pad=False)[:, 0]
+    fade_in = ((torch.arange(paths.shape[1], device=paths.device) - first + 1) / _HOP).clamp(0, 1)
+    paths = paths.clone()
+    paths[..., 1] += (fade_in * (floor - ground))[..., None]
+    return paths
+
+
+def _in_proportion(proposal: Tensor, pose: Tensor, bones: nn.Module) -> Tensor:
+    """The proposal with the bones of `pose`, about the same centre; else errors would add up."""
+    tracks = proposal.movedim(1, -1).contiguous()
+    rigid: Tensor = bones(tracks, pose[..., None]).movedim(-1, 1)
+    return rigid + (proposal - rigid).mean(dim=2, keepdim=True)
 
 
 def _best_proposal(proposals: Tensor, wanted: Tensor, typical: bool) -> Tensor:
@@ -72,7 +92,7 @@ def _best_proposal(proposals: Tensor, wanted: Tensor, typical: bool) -> Tensor:
     return proposals[misfit.argmin(dim=0), torch.arange(len(wanted), device=wanted.device)]
 
 
-def kept_up(sampler: Forecaster, paths: Tensor, frames: int, typical: bool) -> Tensor:
+def kept_up(sampler: SamplingNetwork, paths: Tensor, frames: int, typical: bool) -> Tensor:
     """Paths of a history and its first future on the standard body, made `frames` long."""
     observed = sampler.history
     wanted, floor = _activity_to_keep(paths, observed), _lowest(paths[0, :observed])
@@ -80,6 +100,8 @@ def kept_up(sampler: Forecaster, paths: Tensor, frames: int, typical: bool) -> T
     pieces, history = [paths], paths[:, -observed:]
     for _ in range(paths.shape[1], frames, _HOP):
         chosen = _best_proposal(sampler.sample(history, count), wanted, typical)
-        pieces.append(_on_the_level(chosen, floor)[:, :_HOP])
+        pieces.append(
+            _on_the_level(_in_proportion(chosen, paths[:, observed], sampler.bones), floor)
+        )
         history = torch.cat([history, pieces[-1]], dim=1)[:, -observed:]
-    return torch.cat(pieces, dim=1)[:, :frames]
+    return _grounded(torch.cat(pieces, dim=1), floor, paths.shape[1])[:, :frames]

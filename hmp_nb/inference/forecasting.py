@@ -28,6 +28,7 @@ from ..learn.calibration import factor_for
 from ..learn.devices import own_random_state, reseed
 from ..learn.forecaster import Forecaster
 from ..models.registry import create_model, load_model, shipped_models
+from ..models.sampling_network import SamplingNetwork
 from ..motion.rigs import with_pinned_hips
 from ..motion.skeleton import Array, Motion
 from ..motion.timing import without_rest_pose
@@ -123,8 +124,8 @@ def lengthened(
     paths = torch.from_numpy(np.concatenate([history, ahead], axis=1))
     wanted = model.history + math.ceil(frames / stride) + 1
     general = _shipped(DEFAULT_SAMPLER) if model.input_spec.standard_body else None
-    if general is not None and _can_keep_up(general, model):
-        sampler = model if model.has_samples else general
+    sampler = model if model.has_samples else general
+    if isinstance(sampler, SamplingNetwork) and general and _can_keep_up(general, model):
         with evaluating(sampler):
             paths = kept_up(sampler, paths.to(sampler.scale.mean), wanted, typical=not sampled)
     else:

@@ -107,8 +107,8 @@ def load_model(source: StrPath) -> Forecaster:
     Parameters
     ----------
     source : path
-        A file, a run folder, or a shipped name: `general-2`, `general`,
-        `capstone-cmu-full`, or a design followed by `-cmu`.
+        A file, a run folder, or a shipped name: `general-2`, `general-sampler`, `general`,
+        `capstone-cmu-full`, `sampler-cmu-full`, or a design followed by `-cmu`.
 
     Returns
     -------
