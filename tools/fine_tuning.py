@@ -19,7 +19,7 @@ from hmp_nb.learn.forecaster import Forecaster
 from hmp_nb.motion.roles import find_roles
 from hmp_nb.teaching.stored_results import store_tables
 
-SUBJECTS, FEWEST_TAKES = 5, 12
+FEWEST_TAKES = 12
 FORECASTS_A_TAKE = 25
 
 
@@ -53,7 +53,7 @@ def main() -> None:
     usable = [clips for clips in subjects.values() if len(clips) >= FEWEST_TAKES]
     heads = ["", "minutes", "before", "after", "gain, %", "coverage before", "after"]
     rows: list[list[object]] = [heads]
-    for clips in sorted(usable, key=minutes, reverse=True)[:SUBJECTS]:
+    for clips in sorted(usable, key=minutes, reverse=True):
         given, model = [c for n, c in enumerate(clips) if n % 4], hmp.load_model("general-2")
         before, covered = error_and_coverage(model, clips[::4])
         hmp.fit(model, data.only("train", given), progress=False)
@@ -62,7 +62,7 @@ def main() -> None:
         rows.append([clips[0].subject, minutes(given), before, after, gain, covered, covers])
     note = (
         "The mean error of thirteen joints over a second, in mm, and the per cent of them inside "
-        "the radius, on takes that `fit` never saw. These are the five longest test subjects of "
+        "the radius, on takes that `fit` never saw. These are all the test subjects of "
         f"cmu-full that have {FEWEST_TAKES} takes or more, with one seed each."
     )
     table = Table("general-2, fine-tuned on one person", rows, [note])
