@@ -91,6 +91,13 @@ website:
           - course/30_more_data.ipynb
           - course/31_uncertainty.ipynb
           - assignments/7_beyond.ipynb
+      - section: Other families
+        contents:
+          - course/32_recurrent.ipynb
+          - course/33_simlpe.ipynb
+          - course/34_attention.ipynb
+          - course/35_pgbig.ipynb
+          - assignments/8_families.ipynb
       - section: Guides
         contents:
           - guides/lessons.ipynb
@@ -252,6 +259,9 @@ website:
               - internals/layers/filter_table.ipynb
               - internals/layers/block_graph.ipynb
               - internals/layers/batched_scattering.ipynb
+              - internals/layers/time_mixing.ipynb
+              - internals/layers/attention.ipynb
+              - internals/layers/stages.ipynb
               - internals/layers/help_texts.ipynb
           - section: The command line
             contents:
@@ -283,6 +293,7 @@ website:
               - internals/teaching/site_links.ipynb
               - internals/teaching/standalone.ipynb
               - internals/teaching/profiles.ipynb
+              - internals/teaching/toys.ipynb
               - internals/teaching/tasks.ipynb
               - internals/teaching/assignments.ipynb
               - internals/teaching/solutions.ipynb
@@ -294,6 +305,7 @@ website:
               - internals/teaching/checks/snippets.ipynb
               - internals/teaching/checks/branches.ipynb
               - internals/teaching/checks/beyond.ipynb
+              - internals/teaching/checks/families.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb

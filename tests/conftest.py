@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import re
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -74,6 +75,16 @@ def stirred(model, amount=0.1):
     for parameter in model.parameters():
         parameter.data += amount * torch.randn_like(parameter)
     return model
+
+
+def workable(name, skeleton, size="small", history=10, horizon=25, **options):
+    """The model, with the least history that it asks for if it refuses this one."""
+    try:
+        return hmp.create_model(name, skeleton, size, history, horizon, **options)
+    except hmp.InputError as error:
+        if not (least := re.search(r"a history of at least (\d+)", str(error))):
+            raise
+    return hmp.create_model(name, skeleton, size, int(least[1]), horizon, **options)
 
 
 def refusal(call, *args, **kwargs):

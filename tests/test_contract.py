@@ -7,7 +7,7 @@ from typing import Literal, get_args, get_origin, get_type_hints
 import numpy as np
 import pytest
 import torch
-from conftest import SEVENTEEN, refusal, stirred
+from conftest import SEVENTEEN, refusal, stirred, workable
 
 import hmp_nb as hmp
 from hmp_nb.data.windows import Clip, Windows
@@ -35,6 +35,10 @@ NUMBERS = {
         {"members": ["joints"], "subgraphs": 1},
     ],
     "stms": [{"subgraphs": 1}, {"subgraphs": 4, "blocks": 2}],
+    "simlpe": [{"width": None, "frames": 7}],
+    "attention": [{"query": 3, "frames": 8}],
+    "transformer": [{"heads": 1, "blocks": 2}],
+    "pgbig": [{"stages": 1, "coefficients": None}],
 }
 
 
@@ -65,7 +69,7 @@ def swaying(skeleton, history, horizon):
 def build(name, options, skeleton, history, horizon):
     known = {field.name for field in fields(ARCHITECTURES[name].sizes["small"].config)}
     options = {key: value for key, value in TINY.items() if key in known} | options
-    return hmp.create_model(name, skeleton, history=history, horizon=horizon, **options)
+    return workable(name, skeleton, history=history, horizon=horizon, **options)
 
 
 def overfit(model, history, future):
@@ -87,8 +91,9 @@ def overfit(model, history, future):
 @pytest.mark.parametrize("body", SKELETONS)
 @pytest.mark.parametrize(("name", "options"), CASES, ids=str)
 def test_the_contract(name, options, body, lengths, tmp_path):
-    windows = swaying(SKELETONS[body], *lengths)
-    (history, future), model = windows[:], build(name, options, SKELETONS[body], *lengths)
+    model = build(name, options, SKELETONS[body], *lengths)
+    windows = swaying(SKELETONS[body], model.history, model.horizon)
+    history, future = windows[:]
     model.calibrate(windows)
     if count_parameters(model):
         assert overfit(model, history, future) == dict(model.named_parameters()).keys()
@@ -105,8 +110,9 @@ def test_the_contract(name, options, body, lengths, tmp_path):
 @pytest.mark.parametrize(("name", "options"), CASES, ids=str)
 def test_a_loaded_model_makes_its_tensors_on_its_own_device(name, options, tmp_path):
     # PyTorch's meta device is slow, and a tensor's device depends on neither body nor length.
-    windows = swaying(SEVENTEEN, 10, 25)
-    (history, future), model = windows[:], build(name, options, SEVENTEEN, 10, 25)
+    model = build(name, options, SEVENTEEN, 10, 25)
+    windows = swaying(SEVENTEEN, model.history, 25)
+    history, future = windows[:]
     model.calibrate(windows)
     again = hmp.load_model(hmp.save_model(model, tmp_path / "model.safetensors"))
     again.to("meta").train()
@@ -118,19 +124,20 @@ def test_a_loaded_model_makes_its_tensors_on_its_own_device(name, options, tmp_p
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_a_small_network_is_small_and_starts_by_standing_still(name, generated):
-    model = hmp.create_model(name, generated.skeleton)
-    history, future = generated.windows("test")[::500]
+    model = workable(name, generated.skeleton)
+    history, future = Windows(generated.clips("test"), model.history, 25)[::500]
     assert count_parameters(model) < (1_500_000 if name == "capstone" else 520_000)
     torch.testing.assert_close(model(history), history[:, -1:].expand_as(future))
 
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_a_paper_size_network_takes_a_step_on_cmu(name, cmu):
-    model = hmp.create_model(name, cmu.skeleton, "paper")
+    model = workable(name, cmu.skeleton, "paper")
     run = hmp.fit(model, cmu, steps=1, batch_size=4, progress=False)
-    history, future = cmu.windows("validation")[:2]
+    history, future = Windows(cmu.clips("validation"), model.history, 25)[:2]
     forecast = model(history)
-    assert run.config["recipe"]["schedule"] == "decay" or name in ("capstone", "generalist")
+    recipe = model.sizes["paper"].recipe
+    assert run.config["recipe"]["schedule"] == (recipe.schedule if recipe.steps else "decay")
     assert forecast.isfinite().all()
     assert not torch.equal(forecast, history[:, -1:].expand_as(future))
 
@@ -141,8 +148,8 @@ def test_the_unit_of_the_data_changes_nothing(name):
     for unit in (1, 1 / 1024):
         motion = swaying(SEVENTEEN, 10, 25).clips[0].motion
         scaled = hmp.Motion(unit * motion.positions, 30, SEVENTEEN)
-        windows = Windows([Clip("sway", "sway", scaled)], 10, 25)
         model = build(name, {}, SEVENTEEN, 10, 25)
+        windows = Windows([Clip("sway", "sway", scaled)], model.history, 25)
         model.calibrate(windows)
         stirred(model)
         results.append({key: term / unit for key, term in model.losses(*windows[::5]).items()})
@@ -154,8 +161,9 @@ def test_the_unit_of_the_data_changes_nothing(name):
 def test_a_wrong_shape_is_told_the_right_one(name, shape):
     model = build(name, {}, SEVENTEEN, 10, 25)
     message = refusal(model, torch.zeros(shape))
-    assert str(shape) in message and "(batch, 10, 17, 3)" in message
-    assert str(shape) in refusal(model.losses, torch.zeros(2, 10, 17, 3), torch.zeros(shape))
+    assert str(shape) in message and f"(batch, {model.history}, 17, 3)" in message
+    history = torch.zeros(2, model.history, 17, 3)
+    assert str(shape) in refusal(model.losses, history, torch.zeros(shape))
 
 
 @pytest.mark.parametrize(
@@ -175,6 +183,8 @@ def test_a_wrong_shape_is_told_the_right_one(name, shape):
         ("capstone", {"subgraphs": 5}, "96 features for 5"),
         ("s2m", {"snippets": 25}, "horizon of 25"),
         ("s2m", {"snippets": 10, "times": "per-sample"}, "history of 10"),
+        ("attention", {}, "at least 36"),
+        ("transformer", {"width": 30}, "multiple of 4"),
     ],
 )
 def test_an_impossible_option_is_refused(name, options, cause):

@@ -11,7 +11,7 @@ import pretend_device
 import pytest
 import torch
 from accelerate import Accelerator
-from conftest import in_a_new_process, refusal, stirred
+from conftest import in_a_new_process, refusal, stirred, workable
 
 import hmp_nb as hmp
 from hmp_nb.cli import main
@@ -26,8 +26,8 @@ pytestmark = pytest.mark.slow
 NETWORKS = ["trajgcn", "msrgcn", "spgsn", "s2m", "stbmp", "stms", "capstone"]
 
 
-def little_data():
-    return shortened(hmp.load_dataset("generated"), 40)
+def little_data(frames=40):
+    return shortened(hmp.load_dataset("generated"), frames)
 
 
 def tiny(data):
@@ -37,8 +37,8 @@ def tiny(data):
 def train_and_score(name):
     pretend_device.install()
     pretend_device.NO_DOUBLE = True  # as on Apple's GPUs
-    data, seen = little_data(), []
-    model = hmp.create_model(name, data.skeleton)
+    data, seen = little_data(70), []
+    model = workable(name, data.skeleton)
     hmp.fit(model, data, steps=2, batch_size=4, progress=False)
     assert bool(pretend_device.COUNTS["ops"]) >= (name in NETWORKS)
     model.register_forward_hook(lambda _, given, result: seen.append(result.device.type))

@@ -8,9 +8,10 @@ import numpy as np
 import onnxruntime
 import pytest
 import torch
-from conftest import ROOT, refusal, stirred
+from conftest import ROOT, refusal, stirred, workable
 
 import hmp_nb as hmp
+from hmp_nb.data.windows import Windows
 from hmp_nb.inference.analysis import analyse
 from hmp_nb.inference.forecasting import run_model
 from hmp_nb.inference.preparation import prepare
@@ -35,7 +36,7 @@ def one_block(name):
     ("name", "options"), [(n, one_block(n)) for n in hmp.list_models()] + OPTIONS, ids=str
 )
 def test_the_export_agrees_to_a_hundredth_of_a_millimetre(cli, generated, tmp_path, name, options):
-    model, out = hmp.create_model(name, generated.skeleton, **options), tmp_path / "x.onnx"
+    model, out = workable(name, generated.skeleton, **options), tmp_path / "x.onnx"
     train = generated.only("train", generated.clips("train")[:2])
     hmp.fit(model, train, steps=2, progress=False)
     if ARCHITECTURES[name].sizes["small"].recipe:
@@ -49,7 +50,7 @@ def test_the_export_agrees_to_a_hundredth_of_a_millimetre(cli, generated, tmp_pa
     about = json.loads(session.get_modelmeta().custom_metadata_map["hmp_nb"])
     assert (about["fps"], about["names"]) == (60, list(generated.skeleton.names))
     for batch in (1, 2, 25):
-        history = generated.windows("test")[::37][0][:batch]
+        history = Windows(generated.clips("test"), model.history, 25)[::37][0][:batch]
         forecast = torch.from_numpy(session.run(["forecast"], {"history": history.numpy()})[0])
         assert len(forecast) == batch and (forecast - model(history)).norm(dim=-1).max() < 0.01
         assert name == "zero-velocity" or (forecast - history[:, -1:]).abs().max() > 1

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
-from conftest import refusal
+from conftest import refusal, workable
 from scipy.spatial.transform import Rotation
 
 import hmp_nb as hmp
@@ -66,9 +66,12 @@ def test_a_folder_that_cannot_be_used_says_why(takes, generated, tmp_path):
 @pytest.mark.parametrize("name", hmp.list_models())
 def test_every_model_trains_on_a_folder_and_forecasts_anywhere(cli, takes, tmp_path, name):
     run, out = tmp_path / "run", tmp_path / "f.npz"
-    assert (
-        cli("train", name, "--data", takes, "--steps", 2, "--batch-size", 4, "--out", run)[0] == 0
-    )
+    data = hmp.load_dataset(takes)
+    history = workable(
+        name, data.skeleton, "small", data.protocol.history, data.protocol.horizon
+    ).history
+    brief = ["--history", history, "--steps", 2, "--batch-size", 4]
+    assert cli("train", name, "--data", takes, *brief, "--out", run)[0] == 0
     assert cli("predict", takes / "0.npz", "--model", run, "--out", out)[0] == 0
     walk, future = hmp.read_motion(takes / "0.npz"), hmp.read_motion(out)
     assert future.positions.shape == (60, 38, 3)

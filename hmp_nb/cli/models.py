@@ -7,6 +7,7 @@ __all__ = ['models']
 
 # %% ../../nbs/internals/cli/models.ipynb #4180de87
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import asdict
 
 import hmp_nb as hmp
@@ -17,11 +18,14 @@ from ..models.registry import shipped_models
 from ..motion.rigs import benchmark_rig
 
 # %% ../../nbs/internals/cli/models.ipynb #8e75f305
+_HISTORIES = (10, 50)  # the benchmark's, and one for models that need more
+
+
 def _parameters(cls: type[Forecaster], size: str) -> int | None:
-    try:
-        return count_parameters(cls.create(benchmark_rig("cmu").skeleton, size))
-    except InputError:  # it does not take CMU's body, or its lengths
-        return None
+    for history in _HISTORIES:
+        with suppress(InputError):  # it does not take CMU's body, or these lengths
+            return count_parameters(cls.create(benchmark_rig("cmu").skeleton, size, history))
+    return None
 
 
 def models(args: Namespace) -> None:

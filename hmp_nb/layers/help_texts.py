@@ -10,6 +10,12 @@ import inspect
 from typing import Any
 
 from .activation import Activation
+from hmp_nb.layers.attention import (
+    MultiHeadAttention,
+    StretchAttention,
+    TransformerLayer,
+    time_code,
+)
 from .branches import Branch, View
 from .dct import DCT, pad_with_last, to_nodes, to_poses
 from .distillation import mutual_distillation
@@ -21,7 +27,9 @@ from .pooling import Pyramid, pooling_matrix
 from .scattering import FilterBank, ScatteringTree, diffusion
 from .snippets import fill_snippets, key_times, poses_at
 from .spectrum import SpectrumScores, aggregate
+from .stages import SeparableConv, Stage, running_mean
 from .subgraphs import SubgraphBlock, heterogeneity
+from .time_mixing import TimeBlock
 from .unet import Resample, UShape
 from .unified import SpaceTimeLayer, UnifiedGraph
 
@@ -974,5 +982,246 @@ Examples
 0.0
 >>> bool(mutual_distillation(poses, poses.flip(1)) > 0)
 True
+""",
+)
+
+# %% ../../nbs/internals/layers/help_texts.ipynb #e45761fc
+_add_help(
+    TimeBlock,
+    """
+Parameters
+----------
+frames : int
+    The number of rows, which are frames or DCT coefficients.
+channels : int
+    The number of columns, over which it normalises.
+
+Returns
+-------
+TimeBlock
+    A module, which starts as the identity.
+
+Examples
+--------
+>>> import torch
+>>> from hmp_nb.layers.time_mixing import TimeBlock
+>>> x = torch.randn(2, 10, 12)  # (batch, frames, channels)
+>>> TimeBlock(frames=10, channels=12)(x).shape
+torch.Size([2, 10, 12])
+""",
+)
+
+# %% ../../nbs/internals/layers/help_texts.ipynb #ddeb7919
+_add_help(
+    StretchAttention,
+    """
+Parameters
+----------
+nodes : int
+    The number of trajectories.
+width : int
+    Features in a key.
+query : int
+    The frames that are matched.
+ahead : int
+    The frames that follow them in a stretch.
+
+Returns
+-------
+StretchAttention
+    A module. Call it with the trajectories to match and those to average, each
+    (batch, nodes, frames); it gives (batch, nodes, query + ahead).
+
+Examples
+--------
+>>> import torch
+>>> from hmp_nb.layers.attention import StretchAttention
+>>> x = torch.randn(2, 12, 50)  # (batch, nodes, frames)
+>>> layer = StretchAttention(nodes=12, width=8, query=10, ahead=10)
+>>> layer(x, x).shape, layer.weights(x).shape
+(torch.Size([2, 12, 20]), torch.Size([2, 31]))
+""",
+)
+
+# %% ../../nbs/internals/layers/help_texts.ipynb #692c227a
+_add_help(
+    time_code,
+    """
+Parameters
+----------
+frames : int
+    The number of tokens.
+width : int
+    Features a token.
+
+Returns
+-------
+Tensor
+    (frames, width), to be added to the tokens.
+
+Examples
+--------
+>>> import torch
+>>> from hmp_nb.layers.attention import time_code
+>>> time_code(frames=3, width=4)[0]
+tensor([0., 1., 0., 1.])
+""",
+)
+
+# %% ../../nbs/internals/layers/help_texts.ipynb #322fed2f
+_add_help(
+    MultiHeadAttention,
+    """
+Parameters
+----------
+width : int
+    Features a token.
+heads : int
+    The groups of features that attend separately.
+
+Returns
+-------
+MultiHeadAttention
+    A module. Call it with the tokens that ask, and those that are consulted.
+
+Raises
+------
+InputError
+    If `width` is not a multiple of `heads`.
+
+Examples
+--------
+>>> import torch
+>>> from hmp_nb.layers.attention import MultiHeadAttention
+>>> x, source = torch.randn(2, 5, 8), torch.randn(2, 10, 8)
+>>> MultiHeadAttention(width=8, heads=2)(x, source).shape
+torch.Size([2, 5, 8])
+""",
+)
+
+# %% ../../nbs/internals/layers/help_texts.ipynb #ae5ef9f1
+_add_help(
+    TransformerLayer,
+    """
+Parameters
+----------
+width : int
+    Features a token.
+heads : int
+    The groups of features that attend separately.
+hidden : int
+    Features inside the MLP.
+dropout : float
+    The share of values that training zeroes.
+cross : bool, default=False
+    Also attend to a memory, the second argument, as a decoder does.
+
+Returns
+-------
+TransformerLayer
+    A module, which normalises before each of its steps.
+
+Raises
+------
+InputError
+    If `width` is not a multiple of `heads`, or `dropout` is not from 0 to 0.99.
+
+Examples
+--------
+>>> import torch
+>>> from hmp_nb.layers.attention import TransformerLayer
+>>> x, memory = torch.randn(2, 5, 8), torch.randn(2, 10, 8)
+>>> TransformerLayer(8, heads=2, hidden=16, dropout=0.1, cross=True)(x, memory).shape
+torch.Size([2, 5, 8])
+""",
+)
+
+# %% ../../nbs/internals/layers/help_texts.ipynb #f0aa246b
+_add_help(
+    running_mean,
+    """
+Parameters
+----------
+poses : Tensor
+    (batch, frames, joints, 3).
+
+Returns
+-------
+Tensor
+    Of the same shape.
+
+Examples
+--------
+>>> import torch
+>>> from hmp_nb.layers.stages import running_mean
+>>> running_mean(torch.tensor([2.0, 4, 9]).view(1, 3, 1, 1)).flatten()
+tensor([2., 3., 5.])
+""",
+)
+
+# %% ../../nbs/internals/layers/help_texts.ipynb #eae7ff7e
+_add_help(
+    SeparableConv,
+    """
+Parameters
+----------
+joints : int
+    The number of joints.
+frames : int
+    The number of frames, or of DCT coefficients.
+channels_in : int
+    Channels going in.
+channels_out : int
+    Channels coming out.
+
+Returns
+-------
+SeparableConv
+    A module.
+
+Examples
+--------
+>>> import torch
+>>> from hmp_nb.layers.stages import SeparableConv
+>>> x = torch.randn(2, 4, 10, 3)  # (batch, joints, frames, channels)
+>>> SeparableConv(4, 10, channels_in=3, channels_out=8)(x).shape
+torch.Size([2, 4, 10, 8])
+""",
+)
+
+# %% ../../nbs/internals/layers/help_texts.ipynb #71d7a716
+_add_help(
+    Stage,
+    """
+Parameters
+----------
+joints : int
+    The number of joints.
+frames : int
+    The number of frames, or of DCT coefficients.
+width : int
+    Channels inside.
+blocks : int
+    Residual blocks of the decoder; the encoder has one.
+dropout : float
+    The share of values that training zeroes.
+
+Returns
+-------
+Stage
+    A module, whose output starts at zero.
+
+Raises
+------
+InputError
+    If `dropout` is not from 0 to 0.99.
+
+Examples
+--------
+>>> import torch
+>>> from hmp_nb.layers.stages import Stage
+>>> x = torch.randn(2, 4, 10, 3)  # (batch, joints, frames, 3)
+>>> Stage(4, 10, width=8, blocks=1, dropout=0.1)(x).shape
+torch.Size([2, 4, 10, 3])
 """,
 )

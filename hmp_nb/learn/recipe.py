@@ -8,7 +8,7 @@ __all__ = ['Recipe', 'divided', 'paper_recipe']
 # %% ../../nbs/internals/learn/recipe.ipynb #bda10ede
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 from ..core.errors import InputError
@@ -121,3 +121,12 @@ def paper_recipe(lr: float, decay: float, batch_size: int, epochs: int) -> Recip
         warp=0,
         balance=1,
     )
+
+# %% ../../nbs/internals/learn/recipe.ipynb #7e0e150f
+TENTH_IN_FIFTY_EPOCHS = 0.1 ** (2 / 50)  # a `decay`, which is applied every two epochs
+
+
+def plain_recipe(steps: int, batch_size: int, **changes: Any) -> Recipe:
+    """For papers that count in steps: plain Adam at a constant rate, but for the `changes`."""
+    plain = Recipe(steps, batch_size=batch_size, schedule="constant", weight_decay=0, clip=0)
+    return replace(plain, **{"mirror": False, "warp": 0, "balance": 1} | changes)
