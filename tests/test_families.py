@@ -1,4 +1,4 @@
-"""The models of the other families equal literal forms of their equations, and their authors' sizes."""
+"""The other families equal literal forms of their equations, and have their authors' sizes."""
 
 import numpy as np
 import pytest

@@ -48,7 +48,7 @@ def _errors(model: nn.Module, task: Toy, seed: int) -> Tensor:
 # %% ../../nbs/internals/teaching/toys.ipynb #9c22be19
 @dataclass(frozen=True)
 class Contest:
-    """For each network's name and each task's, the trained seeds and their (seeds, frames) errors."""
+    """By network and then by task, the trained seeds and their errors (seeds, frames)."""
 
     models: dict[str, dict[str, list[nn.Module]]]
     errors: dict[str, dict[str, Tensor]]
