@@ -195,9 +195,9 @@ def test_the_layers_of_the_paper_transformer_have_potrs_weights():
     assert round(sum(map(count_parameters, layers)), -4) == 5_010_000
 
 
-def test_the_paper_pgbig_is_one_norm_a_decoder_short_of_its_authors_weights():
-    count = count_parameters(hmp.create_model("pgbig", chain(22), "paper"))
-    assert round(count + 4 * 2 * 22 * 70 * 16, -4) == 1_740_000
+def test_the_paper_pgbig_has_its_authors_weights_on_cmu_and_a_norm_a_stage_fewer_on_h36m():
+    cmu, h36m = (count_parameters(hmp.create_model("pgbig", chain(n), "paper")) for n in (25, 22))
+    assert round(cmu, -4) == round(h36m + 4 * 2 * 22 * 70 * 16, -4) == 1_740_000
 
 
 @pytest.mark.parametrize("name", FAMILIES)
