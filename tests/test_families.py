@@ -228,7 +228,7 @@ def test_a_stopped_run_goes_on_to_the_weights_of_an_unbroken_one(name, made_up_c
     data = hmp.load_dataset("cmu", made_up_cmu)
 
     def run(**options):
-        model = workable(name, data.skeleton, width=8)
+        model = workable(name, data.skeleton, horizon=10, width=8)
         hmp.fit(model, data, steps=6, batch_size=4, progress=False, **options)
         return model.state_dict()
 

@@ -97,5 +97,5 @@ class TransformerLayer(nn.Module):
         x = x + self.dropout(self.attention(normalised, normalised))
         if self.cross is not None:
             x = x + self.dropout(self.cross(self.norms[1](x), memory))
-        correction: Tensor = self.dropout(self.dense(self.norms[-1](x)))
-        return x + correction
+        output: Tensor = x + self.dropout(self.dense(self.norms[-1](x)))
+        return output

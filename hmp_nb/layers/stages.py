@@ -29,7 +29,8 @@ class SeparableConv(nn.Module):
 
     def forward(self, x: Tensor) -> Tensor:
         mixed = (self.joints.expand(x.shape[0], -1, -1) @ x.flatten(2)).view(x.shape)
-        return self.time.expand(*x.shape[:2], -1, -1) @ self.channels(mixed)
+        widened: Tensor = self.channels(mixed)
+        return self.time.expand(*x.shape[:2], -1, -1) @ widened
 
 # %% ../../nbs/internals/layers/stages.ipynb #58d67839
 class _Coder(nn.Module):

@@ -129,4 +129,4 @@ TENTH_IN_FIFTY_EPOCHS = 0.1 ** (2 / 50)  # a `decay`, which is applied every two
 def plain_recipe(steps: int, batch_size: int, **changes: Any) -> Recipe:
     """For papers that count in steps: plain Adam at a constant rate, but for the `changes`."""
     plain = Recipe(steps, batch_size=batch_size, schedule="constant", weight_decay=0, clip=0)
-    return replace(plain, **{"mirror": False, "warp": 0, "balance": 1} | changes)
+    return replace(replace(plain, mirror=False, warp=0, balance=1), **changes)

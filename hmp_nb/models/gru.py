@@ -47,8 +47,8 @@ class ResidualGRU(Forecaster):
         inputs = [(pose - self.scale.mean) / self.scale.pose]
         if self.config.increments:
             inputs.append((pose - before) / self.scale.step)
-        state = self.cell(torch.cat(inputs, dim=1).flatten(1), state)
-        return state
+        new_state: Tensor = self.cell(torch.cat(inputs, dim=1).flatten(1), state)
+        return new_state
 
     def predict(self, history: Tensor) -> Tensor:
         poses, state = list(history.unbind(dim=1)), None

@@ -19,7 +19,7 @@ from ..tasks import Case, Mistake, Task, Wrong
 
 # %% ../../../nbs/internals/teaching/checks/families.ipynb #3f61eed0
 def _use_memory(solution: Any, x: Tensor, gate: Tensor, candidate: Tensor) -> Any:
-    module, weights = solution(x.shape[2], len(gate)).to(x.device), {}
+    module, weights = solution(x.shape[2], len(gate)).to(x.device), dict[str, Tensor]()
     for name, layer in {"gate": gate, "candidate": candidate}.items():
         weights |= {f"{name}.weight": layer[:, :-1], f"{name}.bias": layer[:, -1]}
     found = {name: tuple(parameter.shape) for name, parameter in module.named_parameters()}
@@ -189,7 +189,7 @@ def _matrix(observed: int, horizon: int, rounds: int) -> Tensor:
 
 def _entry_by_entry(observed: int, horizon: int, rounds: int) -> Tensor:
     once = _matrix(0, horizon, 1) ** rounds
-    matrix: Tensor = torch.block_diag(torch.eye(observed), once)  # type: ignore[no-untyped-call]
+    matrix: Tensor = torch.block_diag(torch.eye(observed), once)
     return matrix
 
 
