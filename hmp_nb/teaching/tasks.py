@@ -6,7 +6,9 @@
 __all__ = []
 
 # %% ../../nbs/internals/teaching/tasks.ipynb #6b8f82df
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
@@ -17,6 +19,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 from torch.func import functional_call
+from torch.overrides import TorchFunctionMode
 
 from ..learn.devices import own_random_state
 
@@ -26,7 +29,7 @@ Case = Mapping[str, Any]  # a solution's arguments, by name and in order
 
 @dataclass(frozen=True)
 class Mistake:
-    """A usual mistake: what to tell the student, and what it would give for a case."""
+    """A usual mistake: what the student's code does wrong, and what that gives for a case."""
 
     advice: str
     gives: Callable[..., Any] | None = None  # None if a trial recognises it
@@ -60,12 +63,15 @@ class Task:
 _ROUNDING = 1e-6  # what may stand in for an exact zero
 
 
+def _shown(value: Any) -> str:
+    if isinstance(value, Tensor):
+        return f" of shape {tuple(value.shape)}"
+    shapes = [tuple(tensor.shape) for tensor in _tensors(value)]
+    return f" of shapes {shapes}" if shapes else f"={value}"
+
+
 def _describe(case: Case) -> str:
-    return ", ".join(
-        f"{name} of shape {tuple(value.shape)}" if isinstance(value, Tensor) else f"{name}={value}"
-        for name, value in case.items()
-        if isinstance(value, Tensor) or len(str(value)) < 40
-    )
+    return ", ".join(name + _shown(value) for name, value in case.items() if not callable(value))
 
 
 def _difference(got: Any, right: Any, tolerance: float) -> str | None:
@@ -79,8 +85,12 @@ def _difference(got: Any, right: Any, tolerance: float) -> str | None:
             if found := _difference(*pair, tolerance):
                 return f"has an item {n} that {found}"
         return None
+    if type(got).__module__ == "torch.return_types":
+        return f"is the whole tuple that `{type(got).__name__}` returns; take a part, as `.values`"
     if not isinstance(got, Tensor if isinstance(right, Tensor) else Tensor | int | float):
         return f"is of type {type(got).__name__}, where {type(right).__name__} is right"
+    if isinstance(right, Tensor) and right.is_floating_point() and not got.is_floating_point():
+        return f"has the type {got.dtype}, where floating-point numbers are right"
     got, right = (torch.as_tensor(t).detach().cpu().double() for t in (got, right))
     if got.shape != right.shape:
         return f"has shape {tuple(got.shape)}, where {tuple(right.shape)} is right"
@@ -96,6 +106,11 @@ def _difference(got: Any, right: Any, tolerance: float) -> str | None:
     return f"is {got[worst]:.5g}{place}, where {right[worst]:.5g} is right"
 
 
+def agrees(got: Any, right: Any, tolerance: float = 1e-4) -> bool:
+    """Whether a result of any type and precision is the right one; for use in trials."""
+    return _difference(got, right, tolerance) is None
+
+
 def _length(items: Any) -> int | None:
     return None if isinstance(items, Tensor) and items.dim() == 0 else len(items)
 
@@ -106,6 +121,12 @@ def _tensors(result: Any) -> Iterator[Tensor]:
     elif isinstance(result, list | tuple):
         for item in result:
             yield from _tensors(item)
+
+
+def _moved(value: Any, device: torch.device) -> Any:
+    if isinstance(value, list | tuple) and list(_tensors(value)):
+        return [_moved(item, device) for item in value]
+    return value.to(device) if isinstance(value, Tensor) else value
 
 # %% ../../nbs/internals/teaching/tasks.ipynb #9bd5a9a5
 def _results(function: Callable[..., Any], cases: Sequence[Case]) -> list[Any]:
@@ -127,7 +148,7 @@ def _attempt(task: Task, solution: Any, case: Case) -> Any:
     except Exception as error:
         raise Wrong(f"For {_describe(case)}, {_failure(error)}") from error
     for name, value in case.items():
-        if isinstance(value, Tensor) and _difference(given[name], value, 0):
+        if list(_tensors(value)) and _difference(given[name], value, 0):
             raise Wrong(
                 f"It changed its argument {name}, which belongs to the caller. "
                 "An operation such as `x += y` or `x[i] = y` does that; work on a copy."
@@ -178,7 +199,7 @@ _GRADIENT_SLACK = 10  # gradients gather more rounding than values
 def _gradients(function: Callable[..., Any], case: Case, names: Sequence[str]) -> list[Any]:
     """The gradients of one fixed, random sum of the result; zeros for an unused argument."""
     given = deepcopy(dict(case))
-    leaves = [given[name].requires_grad_() for name in names]
+    leaves = [leaf.requires_grad_() for name in names for leaf in _tensors(given[name])]
     torch.manual_seed(0)
     parts = [part.flatten() for part in _tensors(function(**given)) if part.is_floating_point()]
     result = torch.cat(parts)
@@ -191,7 +212,8 @@ def _gradients(function: Callable[..., Any], case: Case, names: Sequence[str]) -
 def _check_gradients(task: Task, solution: Any, case: Case) -> None:
     got = _gradients(partial(task.use, solution), case, task.gradients)
     right = _gradients(task.right, case, task.gradients)
-    for name, mine, true in zip(task.gradients, got, right, strict=True):
+    names = [name for name in task.gradients for _ in _tensors(case[name])]
+    for name, mine, true in zip(names, got, right, strict=True):
         if found := _difference(mine, true, _GRADIENT_SLACK * task.tolerance):
             cause = "Look for `.detach()`, `.item()` or `torch.tensor(...)`, which cut it."
             if not true.any():
@@ -201,16 +223,54 @@ def _check_gradients(task: Task, solution: Any, case: Case) -> None:
                 f"{found}. {cause if mine.isfinite().all() else ''}".strip()
             )
 
+# %% ../../nbs/internals/teaching/tasks.ipynb #7e964b13
+_META = torch.device("meta")
+_PRODUCTS = ("matmul", "__matmul__", "mm", "bmm", "einsum", "linear")
+
+
+class _ProductsOnOneDevice(TorchFunctionMode):
+    """Refuses a matrix product across devices, as a GPU does and the meta device does not."""
+
+    def __torch_function__(self, func: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
+        devices = {tensor.device.type for tensor in _tensors(args) if tensor.dim()}
+        if func.__name__ in _PRODUCTS and len(devices) > 1:
+            raise RuntimeError("One factor of this product is on the CPU, and another is not.")
+        return func(*args, **(kwargs or {}))
+
+
+def _needs_no_values(task: Task, case: Case) -> bool:
+    try:
+        with _META:
+            task.right(**deepcopy(dict(case)))
+    except (RuntimeError, TypeError):
+        return False
+    return True
+
 
 def _check_device(task: Task, solution: Any, case: Case, device: torch.device) -> None:
-    moved = {k: v.to(device) if isinstance(v, Tensor) else v for k, v in case.items()}
+    stand_in = device.type == "cpu"
+    moved = {name: _moved(value, _META if stand_in else device) for name, value in case.items()}
     try:
-        task.use(solution, **deepcopy(moved))
-    except RuntimeError as error:
+        with _ProductsOnOneDevice() if stand_in else nullcontext():
+            task.use(solution, **deepcopy(moved))
+    except Exception as error:
+        left_behind = re.search(r"\bcpu\b", str(error), re.IGNORECASE)
+        if stand_in and not (left_behind and _needs_no_values(task, moved)):
+            return
+        where = "meta device, which stands in for a GPU," if stand_in else f"{device.type} device"
         raise Wrong(
-            f"It is right on the CPU, but on the {device.type} device {_failure(error)} "
+            f"It is right on the CPU, but on the {where} {_failure(error)} "
             "Make new tensors where the arguments are, as in `torch.eye(n, device=x.device)`."
         ) from error
+
+
+def _as_diagnosis(task: Task, message: str) -> str:
+    """The message, with a mistake's advice marked as being about the student's code."""
+    for mistake in task.mistakes:
+        before, advice, after = message.partition(mistake.advice)
+        if advice:
+            return f"{before.strip()}\nWhat seems to go wrong in your code: {advice}{after}".strip()
+    return message
 
 
 def check_task(task: Task, solution: Any, device: torch.device) -> None:
@@ -225,14 +285,28 @@ def check_task(task: Task, solution: Any, device: torch.device) -> None:
             _check_values(task, solution, cases)
             for case in cases if task.gradients else ():
                 _check_gradients(task, solution, case)
-            if cases and device.type != "cpu":
+            if cases:
                 _check_device(task, solution, cases[0], device)
-        except (NotImplementedError, Wrong):
+        except NotImplementedError:
             raise
+        except Wrong as wrong:
+            raise Wrong(_as_diagnosis(task, str(wrong))) from wrong
         except Exception as error:
             raise Wrong(f"When it was tried, {_failure(error)}") from error
 
 # %% ../../nbs/internals/teaching/tasks.ipynb #abad3bd0
+def check_trainable(module: nn.Module) -> None:
+    """Raise `Wrong` if an optimiser could not move each entry of each parameter by itself."""
+    for name, parameter in module.named_parameters():
+        if not parameter.requires_grad:
+            raise Wrong(f"`{name}` does not require a gradient, so it would never be trained.")
+        if any(n > 1 and not s for n, s in zip(parameter.shape, parameter.stride(), strict=True)):
+            raise Wrong(
+                f"Entries of `{name}` share their memory, as after `expand`, so an optimiser "
+                "cannot move them apart. `repeat` or `clone` makes real copies."
+            )
+
+
 def call_with(module: nn.Module, weights: Mapping[str, Tensor], x: Tensor, *more: Any) -> Any:
     """The module's result with these weights, or `Wrong` if they are not its parameters."""
     if not isinstance(module, nn.Module):
@@ -248,4 +322,41 @@ def call_with(module: nn.Module, weights: Mapping[str, Tensor], x: Tensor, *more
             raise Wrong(f"`{name}` has shape {own[name]}, where {tuple(weight.shape)} is right.")
     if extra := [name for name in own if name not in weights]:
         raise Wrong(f"It has parameters that the task does not ask for: {extra}.")
+    check_trainable(module)
     return functional_call(module.to(x.device), dict(weights), (x, *more))
+
+# %% ../../nbs/internals/teaching/tasks.ipynb #ac9870e2
+_SPREAD_SLACK = 2  # the factor by which the standard deviation of new weights may be off
+_LARGEST_MEAN = 0.3  # as a share of the right standard deviation
+_LEAST_DISTINCT = 0.9  # as a share of the entries
+
+
+def check_start(name: str, weights: Tensor, summed: int, of_what: str) -> None:
+    """Raise `Wrong` unless some hundreds of weights are random, at a size of 1 / √summed."""
+    scaled = weights.detach() * summed**0.5
+    if len(scaled.unique()) < _LEAST_DISTINCT * scaled.numel():
+        raise Wrong(
+            f"`{name}` starts with repeated values. Parts that start alike compute alike, so "
+            "every entry needs a random number of its own."
+        )
+    if scaled.mean().abs() > _LARGEST_MEAN * max(1, float(scaled.std())):
+        raise Wrong(
+            f"`{name}` does not start centred on zero, so every output begins as much the same "
+            "sum. `torch.rand` draws from 0 to 1, and `torch.randn` draws around 0."
+        )
+    if not 1 / _SPREAD_SLACK < scaled.std() < _SPREAD_SLACK:
+        raise Wrong(
+            f"With {of_what}={summed}, `{name}` starts with a standard deviation of "
+            f"{weights.std():.2g}, where about {summed**-0.5:.2g} is right. That is one over the "
+            "root of the number of products that are summed for one output."
+        )
+
+
+def has_finite_gradients(function: Callable[..., Any], *arguments: Tensor) -> bool:
+    """False if the result is finite, and yet its gradient for some argument is not."""
+    leaves = [argument.clone().requires_grad_() for argument in arguments]
+    value = function(*(leaf.clone() for leaf in leaves))
+    if not (isinstance(value, Tensor) and value.requires_grad and value.isfinite().all()):
+        return True  # the cases will say what is wrong
+    gradients = torch.autograd.grad(value.sum(), leaves, materialize_grads=True)
+    return all(gradient.isfinite().all() for gradient in gradients)

@@ -14,7 +14,13 @@ import torch
 from torch import Tensor, nn
 
 from ...data.body_frame import body_frame
-from ..tasks import Case, Mistake, Task, Wrong
+from hmp_nb.teaching.tasks import (
+    Case,
+    Mistake,
+    Task,
+    Wrong,
+    check_trainable,
+)
 
 # %% ../../../nbs/internals/teaching/checks/beyond.ipynb #ba30bfd4
 def _histories() -> Iterator[Case]:
@@ -94,6 +100,7 @@ def _gives_radii(solution: Callable[..., nn.Module]) -> None:
     for batch, joints, cues, horizon in [(1, 2, 1, 3), (8, 5, 5, 5), (16, 4, 3, 7)]:
         head, x = solution(joints, cues, horizon).eval(), torch.randn(batch, joints, cues)
         _judge_radius(head(x), (batch, horizon, joints))
+        check_trainable(head)
         for parameter in head.parameters():
             parameter.data += _SHAKE * torch.randn_like(parameter)
         _judge_radius(head(x), (batch, horizon, joints))

@@ -14,10 +14,18 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 from torch.distributions import Categorical, kl_divergence
-from torch.func import functional_call
 
 from ...learn.metrics import mpjpe
-from ..tasks import Case, Mistake, Task, Wrong
+from hmp_nb.teaching.tasks import (
+    Case,
+    Mistake,
+    Task,
+    Wrong,
+    agrees,
+    call_with,
+    check_start,
+    has_finite_gradients,
+)
 
 # %% ../../../nbs/internals/teaching/checks/branches.ipynb #0bfc6df8
 _FRAMES = 6
@@ -28,8 +36,17 @@ _PROBES: dict[str, tuple[Callable[[Tensor], Tensor], list[int]]] = {
     "x[:, :5].diff(dim=1)": (lambda x: x[:, :5].diff(dim=1), [0, 1, 2, 3, 4]),
     "x[:, 5] / 1e12": (lambda x: x[:, 5] / 1e12, [5]),
     "x[:, :2]": (lambda x: x[:, :2], [0, 1]),
+    "x[:, 0].abs() - x[:, 1].abs()": (lambda x: x[:, 0].abs() - x[:, 1].abs(), [0, 1]),
+    "x[1, 2, 1, 1] + x[0, 3, 0, 2] + x[1, 4, 0, 0]": (
+        lambda x: x[1, 2, 1, 1] + x[0, 3, 0, 2] + x[1, 4, 0, 0],
+        [2, 3, 4],
+    ),
+    "stack([x[0, 2, 0, 0], -x[0, 2, 0, 0]])": (
+        lambda x: torch.stack([x[0, 2, 0, 0], -x[0, 2, 0, 0]]),
+        [2],
+    ),
 }
-_PLAIN, _DETACHED, _RELATIVE, _STEPS, _FAINT, _ = _PROBES
+_PLAIN, _DETACHED, _RELATIVE, _STEPS, _FAINT, _ZEROS, _ONE_WAY, _SINGLE, _CANCELLING = _PROBES
 
 
 def _use_probe(solution: Any, function: str, window: Tensor) -> Any:
@@ -63,6 +80,20 @@ _MISSED = {
         "It misses a frame that has only a faint effect. A network can amplify the faintest leak, "
         "so the results must be compared exactly, with no tolerance."
     ),
+    _ZEROS: Mistake(
+        "It misses a frame that holds only zeros, which neither zeroing nor scaling can change."
+    ),
+    _ONE_WAY: Mistake(
+        "It notices a change of the result in one direction only. A result that falls has "
+        "changed as surely as one that rises."
+    ),
+    _SINGLE: Mistake(
+        "It changes only a part of each frame. A function may read any one sample, joint or "
+        "coordinate, so every number of the frame must change."
+    ),
+    _CANCELLING: Mistake(
+        "It compares sums or means, in which changes can cancel. Compare entry by entry."
+    ),
 }
 
 
@@ -73,8 +104,11 @@ def _try_hidden_frames(solution: Any) -> None:
     if plain == list(range(1, _FRAMES)):
         raise Wrong(_NOT_RESTORED.advice)
     for name, mistake in _MISSED.items() if plain == _PROBES[_PLAIN][1] else ():
-        if set(_use_probe(solution, name, window.clone())) < set(_PROBES[name][1]):
-            raise Wrong(f"For the function {name}: {mistake.advice}")
+        given = window.clone()
+        if name in (_ZEROS, _ONE_WAY):
+            given[:, :2] = 0
+        if set(_use_probe(solution, name, given)) < set(_PROBES[name][1]):
+            raise Wrong(f"It is wrong for the function {name}. {mistake.advice}")
 
 
 def _probe_cases() -> Iterator[Case]:
@@ -171,6 +205,15 @@ _UNDERFLOW = Mistake(
     "It fails when one score is far ahead. The other probabilities then round to zero, whose "
     "logarithm is infinite. Get the logarithms without forming the probabilities first."
 )
+_CAPPED = Mistake(
+    "Its result is too small when one score is far ahead, as happens when a small constant is "
+    "added to the probabilities or they are clamped. Get the logarithms straight from the scores."
+)
+_UNDERFLOW_BACKWARDS = Mistake(
+    "Its value is right when one score is far ahead, but its gradient is NaN. A probability has "
+    "rounded to zero, and its logarithm is taken on the way back, as inside `F.kl_div`."
+)
+_FAR_APART = [_UNDERFLOW, _CAPPED, _UNDERFLOW_BACKWARDS]
 
 
 def _try_axes(solution: Any) -> None:
@@ -179,17 +222,26 @@ def _try_axes(solution: Any) -> None:
     for first, second in [(0, 0), (2, 2), (1, 2), (2, 1)]:
         log_p, log_q = reference.log_softmax(first), other.log_softmax(second)
         wrong = (log_p.exp() * (log_p - log_q)).sum(dim=1)
-        if isinstance(got, Tensor) and got.shape == wrong.shape and got.allclose(wrong, atol=1e-4):
+        if agrees(got, wrong):
             raise Wrong(_WRONG_AXIS.advice)
+
+
+def _try_far_apart(solution: Any, right: Any, one: Tensor, other: Tensor) -> None:
+    """Try a divergence on scores that are hundreds apart, if it is right on milder ones."""
+    if not agrees(solution(one / 100, other / 100), right(one / 100, other / 100)):
+        return  # the cases will say more
+    got = solution(one.clone(), other.clone())
+    if not got.isfinite().all():
+        raise Wrong(_UNDERFLOW.advice)
+    if not agrees(got, right(one.double(), other.double())):
+        raise Wrong(_CAPPED.advice)
+    if not has_finite_gradients(solution, one, other):
+        raise Wrong(_UNDERFLOW_BACKWARDS.advice)
 
 
 def _try_large_scores(solution: Any) -> None:
     reference, other = torch.tensor([[0, 200.0], [150, 0]]), torch.tensor([[300, 0.0], [0, 300]])
-    mild, got = (solution(reference / shrink, other / shrink, 1) for shrink in (100, 1))
-    if not isinstance(mild, Tensor) or not mild.allclose(_kl(reference / 100, other / 100, 1)):
-        return  # the cases will say more
-    if not got.allclose(torch.full((2,), 300.0)):
-        raise Wrong(_UNDERFLOW.advice)
+    _try_far_apart(lambda p, q: solution(p, q, 1), partial(_kl, dim=1), reference, other)
 
 
 _KL = Task(
@@ -207,7 +259,7 @@ _KL = Task(
             lambda reference, other, dim: _kl(reference, other, dim) / reference.shape[dim],
         ),
         _WRONG_AXIS,
-        _UNDERFLOW,
+        *_FAR_APART,
     ],
     gradients=["reference", "other"],
     trials=[_try_axes, _try_large_scores],
@@ -221,12 +273,8 @@ _NAN_AT_ZERO = Mistake(
 
 
 def _try_at_zero(loss: Callable[[Tensor, Tensor], Any], *shape: int) -> None:
-    changes = [torch.zeros(shape, requires_grad=True) for _ in range(2)]
-    value = loss(*changes)
-    if isinstance(value, Tensor) and value.requires_grad and value.isfinite().all():
-        gradients = torch.autograd.grad(value.sum(), changes, materialize_grads=True)
-        if not all(gradient.isfinite().all() for gradient in gradients):
-            raise Wrong(_NAN_AT_ZERO.advice)
+    if not has_finite_gradients(loss, torch.zeros(shape), torch.zeros(shape)):
+        raise Wrong(_NAN_AT_ZERO.advice)
 
 
 def _distillation(
@@ -241,6 +289,12 @@ def _distillation_cases() -> Iterator[Case]:
     for shape, temperature in [((3, 3, 3, 3), 1), ((1, 5, 2, 3), 0.5), ((2, 4, 6, 3), 2)]:
         temporal, spatial = 2 * torch.randn(shape), torch.randn(shape)
         yield {"temporal": temporal, "spatial": spatial, "temperature": temperature}
+
+
+def _try_large_changes(solution: Any) -> None:
+    temporal, spatial = 300 * torch.rand(2, 2, 4, 5, 3)
+    right = partial(_distillation, temperature=1)
+    _try_far_apart(lambda a, b: solution(a, b, 1.0), right, temporal, spatial)
 
 
 _DISTILLATION = Task(
@@ -264,31 +318,19 @@ _DISTILLATION = Task(
             lambda temperature, **changes: _distillation(**changes, temperature=1 / temperature),
         ),
         _NAN_AT_ZERO,
+        *_FAR_APART,
     ],
     gradients=["temporal", "spatial"],
-    trials=[lambda solution: _try_at_zero(lambda a, b: solution(a, b, 1.0), 2, 4, 5, 3)],
+    trials=[
+        lambda solution: _try_at_zero(lambda a, b: solution(a, b, 1.0), 2, 4, 5, 3),
+        _try_large_changes,
+    ],
 )
 
 # %% ../../../nbs/internals/teaching/checks/branches.ipynb #7378c93f
-_START_SLACK = 2  # the factor by which the spread of new weights may be off
-
-
-def _built(solution: Any, nodes: int, features: int, subgraphs: int, activation: nn.Module) -> Any:
-    layer = solution(nodes, features, subgraphs, activation)
-    found = {name: tuple(parameter.shape) for name, parameter in layer.named_parameters()}
-    needed = {
-        "shared": (nodes, nodes),
-        "offsets": (subgraphs, nodes, nodes),
-        "weights": (subgraphs, features, features),
-    }
-    if found != needed:
-        raise Wrong(f"Its parameters should be {needed}, each an `nn.Parameter`, but are {found}.")
-    return layer
-
-
 def _use_layer(solution: Any, x: Tensor, **parameters: Tensor) -> Any:
-    layer = _built(solution, x.shape[1], x.shape[2], len(parameters["offsets"]), nn.Tanh())
-    return functional_call(layer.to(x.device), parameters, (x,))
+    layer = solution(x.shape[1], x.shape[2], len(parameters["offsets"]), nn.Tanh())
+    return call_with(layer, parameters, x)
 
 
 def _layer(x: Tensor, shared: Tensor, offsets: Tensor, weights: Tensor) -> Tensor:
@@ -317,7 +359,7 @@ _MEAN_FIRST = Mistake(
 def _try_activation(solution: Any) -> None:
     activation, seen = nn.Tanh(), []
     activation.register_forward_pre_hook(lambda _, given: seen.append(tuple(given[0].shape)))
-    _built(solution, 4, 5, 3, activation)(torch.randn(2, 4, 5))
+    solution(4, 5, 3, activation)(torch.randn(2, 4, 5))
     if seen != [(2, 3, 4, 5)]:
         advice = _MEAN_FIRST.advice if (2, 4, 5) in seen else ""
         raise Wrong(
@@ -328,15 +370,11 @@ def _try_activation(solution: Any) -> None:
 
 def _try_start(solution: Any) -> None:
     nodes, features = 5, 36
-    layer = _built(solution, nodes, features, 2, nn.Tanh())
-    if not layer.shared.equal(torch.eye(nodes)) or layer.offsets.any():
+    _use_layer(solution, **next(_layer_cases()))
+    layer = solution(nodes, features, 2, nn.Tanh())
+    if not agrees(layer.shared, torch.eye(nodes)) or layer.offsets.any():
         raise Wrong("`shared` should start as the identity, and `offsets` as zeros.")
-    spread = (layer.weights[0] - layer.weights[1]).std() * (features / 2) ** 0.5
-    if not 1 / _START_SLACK < spread < _START_SLACK:
-        raise Wrong(
-            "Each subgraph needs random weights of its own, with a standard deviation of one over "
-            "the root of the number of features."
-        )
+    check_start("weights", layer.weights, features, "features")
 
 
 _LAYER = Task(
@@ -364,8 +402,11 @@ _LAYER = Task(
 )
 
 # %% ../../../nbs/internals/teaching/checks/branches.ipynb #b7550747
-def _pairs(graphs: Tensor) -> Tensor:
-    return sum(((a - b).square().sum() for a, b in combinations(graphs, 2)), 0 * graphs.sum())
+def _pairs(graphs: Tensor, signs: tuple[int, ...] = (1, -1)) -> Tensor:
+    total = 0 * graphs.sum()
+    for a, b in combinations(graphs, 2):
+        total = total + torch.stack([(a - sign * b).square().sum() for sign in signs]).min()
+    return total
 
 
 def _unit(graphs: Tensor, *dims: int) -> Tensor:
@@ -377,6 +418,17 @@ def _graph_cases() -> Iterator[Case]:
         yield {"graphs": torch.randn(count, nodes, nodes) * (0.5 + 2 * torch.rand(count, 1, 1))}
 
 
+_NAN_WHEN_EQUAL = Mistake(
+    "Its gradient is NaN for equal graphs, which is how a layer starts. A square root has no "
+    "finite slope at zero, even if it is squared again, and a squared norm needs no root."
+)
+
+
+def _try_equal_graphs(solution: Any) -> None:
+    if not has_finite_gradients(solution, torch.eye(4).repeat(2, 1, 1)):
+        raise Wrong(_NAN_WHEN_EQUAL.advice)
+
+
 _HOMOGENEITY = Task(
     _graph_cases,
     lambda graphs: _pairs(_unit(graphs, 1, 2)),
@@ -384,8 +436,13 @@ _HOMOGENEITY = Task(
         Mistake(
             "That is the lesson's constraint, which a layer can lower by shrinking its graphs. "
             "Each must first be divided by its norm.",
-            _pairs,
+            partial(_pairs, signs=(1,)),
         ),
+        Mistake(
+            "A graph and its negative still differ. Each pair takes the better of the two signs.",
+            lambda graphs: _pairs(_unit(graphs, 1, 2), signs=(1,)),
+        ),
+        _NAN_WHEN_EQUAL,
         Mistake(
             "Every pair is counted twice, once in each order.",
             lambda graphs: 2 * _pairs(_unit(graphs, 1, 2)),
@@ -401,6 +458,7 @@ _HOMOGENEITY = Task(
         ),
     ],
     gradients=["graphs"],
+    trials=[_try_equal_graphs],
 )
 
 # %% ../../../nbs/internals/teaching/checks/branches.ipynb #025bc53b

@@ -14,16 +14,23 @@ from typing import Any
 
 import torch
 from torch import Tensor, nn
-from torch.func import functional_call
 
 from ...layers.dct import dct_matrix
 from ...learn.forecaster import count_parameters
 from ...learn.metrics import mpjpe
-from ..tasks import Case, Mistake, Task, Wrong
+from hmp_nb.teaching.tasks import (
+    Case,
+    Mistake,
+    Task,
+    Wrong,
+    call_with,
+    check_start,
+    check_trainable,
+)
 
 # %% ../../../nbs/internals/teaching/checks/first_network.ipynb #9a8aa4d9
 def _close(one: Tensor, other: Tensor) -> bool:
-    return torch.allclose(one, other, atol=1e-4)
+    return torch.allclose(one.double(), other.double(), atol=1e-4)
 
 
 def _dct(poses: Tensor, kept: int, slip: str = "") -> Tensor:
@@ -131,27 +138,21 @@ def _convolutions() -> Iterator[Case]:
 
 
 def _new_convolution(solution: Callable[..., nn.Module]) -> None:
-    module = solution(_bones(5), 3, 4)
+    _use_convolution(solution, **next(_convolutions()))
+    features = 64
+    module = solution(_bones(5), features, 4)
     own = dict(module.named_parameters())
-    shapes = {name: tuple(value.shape) for name, value in own.items()}
-    if shapes != (wanted := {"links": (5, 5), "weight": (3, 4), "bias": (4,)}):
-        raise Wrong(
-            f"For 5 nodes, 3 features in and 4 out, its parameters should be {wanted}, and they "
-            f"are {shapes}. Each must be an `nn.Parameter`, and the fixed matrix must not be one."
-        )
     if not list(module.buffers()):
         raise Wrong(_NO_BUFFER.advice)
     if own["links"].any() or own["bias"].any():
         raise Wrong("`links` and `bias` should start at zero.")
-    if not own["weight"].std() > 0:
-        raise Wrong("`weight` should start random, or all the new features would be the same.")
+    check_start("weight", own["weight"], features, "features_in")
 
 
 def _use_convolution(
     solution: Callable[..., nn.Module], x: Tensor, bones: Tensor, **own: Any
 ) -> Any:
-    module = solution(bones.cpu(), *own["weight"].shape).to(x.device)
-    return functional_call(module, own, (x,))
+    return call_with(solution(bones.cpu(), *own["weight"].shape), own, x)
 
 
 def _convolve(
@@ -223,6 +224,7 @@ def _new_network(solution: Callable[..., nn.Module]) -> None:
     network, x = _network(solution), _inputs()
     if not isinstance(getattr(network, "blocks", None), nn.Module):
         raise Wrong(_PLAIN_LIST.advice)
+    check_trainable(network)
     if count_parameters(network) <= count_parameters(_network(solution, blocks=1)):
         raise Wrong("Two blocks have no more parameters than one. Make each block anew.")
     if not isinstance(y := network(x), Tensor) or y.shape != x.shape:
@@ -279,7 +281,7 @@ _NO_SWAP = Mistake(
 
 def _mirrors(solution: Callable[..., Any]) -> None:
     def same(one: Tensor, other: Tensor) -> Tensor:
-        return torch.isclose(one, other, atol=1e-5).flatten(1).all(dim=1)
+        return torch.isclose(one.double(), other.double(), atol=1e-5).flatten(1).all(dim=1)
 
     parts = [torch.randn(_WINDOWS, frames, len(_TWINS), 3) for frames in (2, 3)]
     result, flips = solution(*(part.clone() for part in parts), _TWINS), []

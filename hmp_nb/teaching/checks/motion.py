@@ -13,11 +13,16 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from ..tasks import Case, Mistake, Task, Wrong
+from hmp_nb.teaching.tasks import (
+    Case,
+    Mistake,
+    Task,
+    Wrong,
+    agrees,
+)
 
 # %% ../../../nbs/internals/teaching/checks/motion.ipynb #14b48b6a
 _TREES = [[-1, 0, 1, 2], [-1, 0, 1], [-1, 0, 1, 1, 3, 0, 5], [3, 4, -1, 1, 2, 2]]
-_CLOSE = 1e-3  # for values of about 1
 _PARENTS_FIRST = Mistake(
     "It is right when every parent is listed before its children, but not for other orders. "
     "A joint can be placed only after its parent, wherever the two stand in the list."
@@ -46,17 +51,12 @@ def _posed(
     return torch.stack([place(joint)[1] for joint in range(len(parents))], dim=1)
 
 
-def _agrees(got: Any, right: Tensor) -> bool:
-    alike = isinstance(got, Tensor) and got.shape == right.shape
-    return alike and bool((got - right).abs().max() < _CLOSE)
-
-
 def _any_order(solution: Callable[..., Any]) -> None:
     def poses(parents: list[int]) -> bool:
         case = _rig(2, list(parents))
         right = _posed(**case)
         try:
-            return _agrees(solution(*case.values()), right)
+            return agrees(solution(*case.values()), right)
         except (IndexError, KeyError, TypeError, RuntimeError):  # the cases will report it
             return False
 
@@ -218,7 +218,7 @@ def _no_leak(solution: Callable[..., Any]) -> None:
     one, other = solution(clip, history, 3), solution(changed, history, 3)
     if not all(isinstance(result, tuple | list) for result in (one, other)):
         raise Wrong("It should return three tensors: `last`, `steps` and `moves`.")
-    if not all(_agrees(a[0], b[0]) for a, b in zip(one[:2], other[:2], strict=True)):
+    if not all(agrees(a[0], b[0]) for a, b in zip(one[:2], other[:2], strict=True)):
         raise Wrong(_LEAK.advice)
 
 

@@ -13,11 +13,21 @@ from typing import Any
 
 import torch
 from torch import Tensor, nn
+from torch.utils.flop_counter import FlopCounterMode
 
 from ...layers.dct import to_poses
 from ...layers.unet import Resample
 from ...learn.metrics import mpjpe
-from ..tasks import Case, Mistake, Task, Wrong, call_with
+from hmp_nb.teaching.tasks import (
+    Case,
+    Mistake,
+    Task,
+    Wrong,
+    agrees,
+    call_with,
+    check_start,
+    has_finite_gradients,
+)
 
 # %% ../../../nbs/internals/teaching/checks/scales.ipynb #d7134911
 _Groups = list[list[int]]
@@ -113,7 +123,7 @@ _PYRAMID = Task(
             partial(_pyramid, slip="stale"),
         ),
         Mistake(
-            "A coarse joint has the mean mass of its members. It stands for all of them "
+            "You gave a coarse joint the mean mass of its members. It stands for all of them "
             "together, so it should be heavier than any one of them.",
             partial(_pyramid, slip="mean"),
         ),
@@ -194,17 +204,43 @@ def _use_step(step: Any, x: Tensor, U: Tensor, W: Tensor, b: Tensor) -> Any:
 def _step_starts_right(step: Any) -> None:
     _use_step(step, **_step_cases()[0])
     matrix, features = torch.rand(2, 4), 64
-    module = step(matrix.clone(), features, 16)
+    module = step(matrix.clone(), features, 4)
     spread = torch.einsum("gj,cd->gcjd", matrix, torch.eye(3)).reshape(6, 12)
-    if module.U.shape != spread.shape or not torch.allclose(module.U, spread):
-        if torch.equal(module.U, torch.block_diag(matrix, matrix, matrix)):
+    if module.U.shape != spread.shape or not agrees(module.U, spread):
+        if agrees(module.U, torch.block_diag(matrix, matrix, matrix)):
             raise Wrong(_BLOCKS_OF_COORDINATES.advice)
         raise Wrong(
             "For a matrix of shape (2, 4), `U` should start with shape (6, 12), with the entry "
             "matrix[g, j] at [3g + c, 3j + c] for c = 0, 1, 2, and with zeros elsewhere."
         )
-    if not 0.25 < module.W.std() * features**0.5 < 2 or module.b.any():
-        raise Wrong("Start `W` at random, at a size of about 1 / √features_in, and `b` at zero.")
+    check_start("W", module.W, features, "features_in")
+    if module.b.any():
+        raise Wrong("`b` should start at zero.")
+
+# %% ../../../nbs/internals/teaching/checks/scales.ipynb #2a2c10f4
+_DEARER_ORDER = Mistake(
+    "It takes the dearer order of the two products. Which is cheaper depends on all four sizes, "
+    "so count the multiplications of each order."
+)
+
+
+def _step_is_thrifty(step: Any) -> None:
+    for before, after, features, out in [
+        (30, 3, 8, 4),
+        (30, 24, 32, 2),
+        (3, 30, 4, 8),
+        (24, 30, 2, 32),
+    ]:
+        module = step(torch.ones(after // 3, before // 3), features, out)
+        with FlopCounterMode(display=False) as counter:
+            module(torch.randn(1, before, features))
+        used = counter.get_total_flops() // 2  # it counts the additions too
+        least = min(after * features * (before + out), before * out * (features + after))
+        if used > least:
+            raise Wrong(
+                f"From {before} nodes of {features} features to {after} of {out}, it takes {used} "
+                f"multiplications, where {least} would do. {_DEARER_ORDER.advice}"
+            )
 
 
 _STEP = Task(
@@ -212,6 +248,7 @@ _STEP = Task(
     lambda x, U, W, b: torch.einsum("mn,bnc,cd->bmd", U, x, W) + b,
     [
         _BLOCKS_OF_COORDINATES,
+        _DEARER_ORDER,
         Mistake(
             "The bias is added before `U` mixes the nodes, so it is mixed too. It comes last.",
             lambda x, U, W, b: U @ (x @ W + b),
@@ -220,11 +257,15 @@ _STEP = Task(
     ],
     gradients=["x", "U", "W", "b"],
     use=_use_step,
-    trials=[_step_starts_right],
+    trials=[_step_starts_right, _step_is_thrifty],
 )
 
 # %% ../../../nbs/internals/teaching/checks/scales.ipynb #f69d0176
 _Shapes = list[tuple[int, int]]
+_CALLED_TWICE = Mistake(
+    "It calls a layer, or `inner`, more than once. That doubles the work at every level, and "
+    "with dropout the two calls would disagree. Keep the result in a variable."
+)
 
 
 def _layers(shapes: _Shapes) -> list[dict[str, nn.Module]]:
@@ -253,7 +294,13 @@ def _use_level(level: Any, x: Tensor, shapes: _Shapes) -> Any:
             "Its parameters should be just those of the layers that it is given. A module finds "
             "layers that are its attributes, but not those in a plain list, tuple or dictionary."
         )
-    return u.to(x.device)(x)
+    calls: list[nn.Module] = []
+    for layer in (layer for layers in levels for layer in layers.values()):
+        layer.register_forward_pre_hook(lambda called, _: calls.append(called))
+    result = u.to(x.device)(x)
+    if len(calls) > len(set(calls)):
+        raise Wrong(_CALLED_TWICE.advice)
+    return result
 
 
 def _u(x: Tensor, shapes: _Shapes, slip: str = "") -> list[Tensor]:
@@ -297,6 +344,7 @@ _LEVEL = Task(
             "The list begins with the coarsest scale, and should begin with the finest.",
             partial(_u, slip="order"),
         ),
+        _CALLED_TWICE,
     ],
     gradients=["x"],
     use=_use_level,
@@ -305,24 +353,36 @@ _LEVEL = Task(
 # %% ../../../nbs/internals/teaching/checks/scales.ipynb #d7c06b74
 def _change_cases() -> list[Case]:
     return [
-        {"base": torch.randn(n, t, j, 3), "output": torch.randn(n, 3 * j, t), "reach": reach}
-        for n, t, j, reach in [(2, 6, 2, 2.0), (1, 5, 4, 60.0), (3, 3, 3, 0.5)]
+        {"base": torch.randn(n, t, j, 3), "output": torch.randn(n, 3 * j, t), "reach": _masses(j)}
+        for n, t, j in [(3, 3, 3), (2, 6, 2), (1, 5, 4)]
     ]
+
+
+def _change(
+    base: Tensor, output: Tensor, reach: Tensor, tiled: bool = False, poured: bool = False
+) -> Tensor:
+    nodes = torch.arange(output.shape[1])
+    change = reach[nodes % len(reach) if tiled else nodes // 3, None] * output
+    return base + (change.reshape(base.shape) if poured else to_poses(change))
 
 
 _ADD_CHANGE = Task(
     _change_cases,
-    lambda base, output, reach: base + reach * to_poses(output),
+    _change,
     [
+        Mistake(
+            "Both bugs are still there. Begin with a reach of all ones, which hides one of them.",
+            partial(_change, tiled=True, poured=True),
+        ),
         Mistake(
             "All the right numbers are added, but in the wrong places. Give it an output in "
             "which only node 0 is not zero, and see which joints move in which frames.",
-            lambda base, output, reach: base + reach * output.reshape(base.shape),
+            partial(_change, poured=True),
         ),
         Mistake(
-            "The frames are right, but the nodes are read as all the x, then all the y, then "
-            "all the z. Three neighbouring nodes make one joint.",
-            lambda base, output, reach: base + reach * output.mT.unflatten(-1, (3, -1)).mT,
+            "The changes reach the right places, but some with another joint's reach. Give it "
+            "an output of all ones, and see how far each coordinate moves.",
+            partial(_change, tiled=True),
         ),
         Mistake(
             "The change is still in the network's unit, since `reach` is not used.",
@@ -365,25 +425,10 @@ def _loss(
     return total / len(terms) if slip == "mean" else total
 
 
-def _use_loss(loss: Any, estimates: list[Tensor], window: Tensor, **rest: Any) -> Any:
-    return loss([estimate.to(window.device) for estimate in estimates], window, *rest.values())
-
-
 def _loss_trains(loss: Any) -> None:
-    case = _loss_cases()[0]
-    case["estimates"][0][:, 0] = case["window"][:, 0]
-    leaves = [estimate.requires_grad_() for estimate in case["estimates"]]
-    got, right = _use_loss(loss, **case), _loss(**case)
-    if not isinstance(got, Tensor) or got.dim() or not got.isclose(right, rtol=1e-3):
-        return  # the cases will say what is wrong with the value
-    cut = "No gradient reaches an estimate. Look for `.item()` or `torch.tensor(...)`."
-    if not got.requires_grad:
-        raise Wrong(cut)
-    for gradient in torch.autograd.grad(got, leaves, materialize_grads=True):
-        if not gradient.isfinite().all():
-            raise Wrong(_ROOT_OF_ZERO.advice)
-        if not gradient.any():
-            raise Wrong(cut)
+    estimates, window, *rest = _loss_cases()[0].values()
+    if not has_finite_gradients(lambda x: loss([x, *estimates[1:]], window, *rest), window):
+        raise Wrong(_ROOT_OF_ZERO.advice)
 
 # %% ../../../nbs/internals/teaching/checks/scales.ipynb #b25532ac
 _SCALE_LOSS = Task(
@@ -404,7 +449,7 @@ _SCALE_LOSS = Task(
         ),
         _ROOT_OF_ZERO,
     ],
-    use=_use_loss,
+    gradients=["estimates"],
     trials=[_loss_trains],
 )
 

@@ -10,13 +10,22 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise, product
 from typing import Any
+from unittest.mock import Mock
 
 import torch
 from torch import Tensor
-from torch.func import functional_call
+from torch.overrides import TorchFunctionMode
 
 from ...layers.snippets import fill_snippets, poses_at
-from ..tasks import Case, Mistake, Task, Wrong
+from hmp_nb.teaching.tasks import (
+    Case,
+    Mistake,
+    Task,
+    Wrong,
+    agrees,
+    call_with,
+    check_start,
+)
 
 # %% ../../../nbs/internals/teaching/checks/snippets.ipynb #29ab88ee
 def _tents(times: Tensor, frames: int) -> Tensor:
@@ -56,7 +65,7 @@ def _try_fractional_times(solution: Any) -> None:
     exchanged = torch.cat([right[:, :3, [1, 0, 2]], right[:, 3:, [0, 2, 1]]], dim=1)
     rounded = [(_ROUNDED, _tents(whole, 6)) for whole in (times.floor(), times.round())]
     for mistake, result in [(_EXCHANGED, exchanged), *rounded]:
-        if torch.allclose(got.float(), result, atol=1e-4):
+        if agrees(got, result):
             raise Wrong(mistake.advice)
 
 
@@ -204,8 +213,8 @@ def _matrix(blocks: Tensor, edges: Tensor, joints: int) -> Tensor:
 
 
 def _matrix_cases() -> Iterator[Case]:
-    for joints, frames_out, frames_in in [(3, 3, 3), (4, 2, 5), (2, 1, 3)]:
-        edges = _some_edges(joints)
+    for joints, linked, frames_out, frames_in in [(3, 3, 3, 3), (2, 2, 1, 3), (5, 4, 2, 5)]:
+        edges = _some_edges(linked)
         blocks = torch.randn(len(edges), frames_out, frames_in)
         yield {"blocks": blocks, "edges": edges, "joints": joints}
 
@@ -229,26 +238,18 @@ _MATRIX = Task(
             lambda **case: _grid(**case).reshape(case["joints"] * case["blocks"].shape[1], -1),
         ),
         Mistake(_REVERSED, lambda blocks, edges, joints: _matrix(blocks, edges.flip(1), joints)),
+        Mistake(
+            "The number of joints is read from the edges, which misses a joint that has none.",
+            lambda blocks, edges, joints: _matrix(blocks, edges, int(edges.max()) + 1),
+        ),
     ],
     gradients=["blocks"],
 )
 
 # %% ../../../nbs/internals/teaching/checks/snippets.ipynb #65c5739b
-_START_SLACK = 2  # the factor by which a new parameter's spread may be off
-
-
-def _built(solution: Any, edges: Tensor, frames: tuple[int, int], features: tuple[int, int]) -> Any:
-    layer = solution(edges.cpu(), *frames, *features)
-    found = {name: tuple(parameter.shape) for name, parameter in layer.named_parameters()}
-    needed = {"blocks": (len(edges), frames[1], frames[0]), "weight": features}
-    if found != needed:
-        raise Wrong(f"Its parameters should be {needed}, each an `nn.Parameter`, but are {found}.")
-    return layer
-
-
 def _use_conv(solution: Any, x: Tensor, edges: Tensor, blocks: Tensor, weight: Tensor) -> Any:
-    layer = _built(solution, edges, (x.shape[1], blocks.shape[1]), (x.shape[3], weight.shape[1]))
-    return functional_call(layer.to(x.device), {"blocks": blocks, "weight": weight}, (x,))
+    layer = solution(edges.cpu(), x.shape[1], blocks.shape[1], *weight.shape)
+    return call_with(layer, {"blocks": blocks, "weight": weight}, x)
 
 
 def _conv(x: Tensor, edges: Tensor, blocks: Tensor, weight: Tensor, adds: bool = True) -> Tensor:
@@ -272,19 +273,46 @@ def _conv_cases() -> Iterator[Case]:
         blocks, weight = torch.randn(len(edges), frames, shape[1]), torch.randn(shape[3], features)
         yield {"x": torch.randn(shape), "edges": edges, "blocks": blocks, "weight": weight}
 
-
-_BAD_START = Mistake(
-    "The parameters do not start at the right size. Each output is a sum of many products, so "
-    "the entries need a standard deviation of one over the root of the number that are summed: "
-    "frames_in for the blocks, and features_in for the weight."
+# %% ../../../nbs/internals/teaching/checks/snippets.ipynb #c78ed9ea
+_NO_BUFFER = Mistake(
+    "The edges are not in a buffer. A tensor that is only an attribute stays behind when the "
+    "module moves to a GPU."
+)
+_DENSE = Mistake(
+    "It makes a tensor that grows with the square of the number of joints, as the whole matrix "
+    "does. Work with one message for each edge."
 )
 
 
+class _Sizes(TorchFunctionMode):
+    """Notes the number of entries of the largest tensor that is made."""
+
+    largest = 0
+
+    def __torch_function__(self, func: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
+        result = func(*args, **(kwargs or {}))
+        if isinstance(result, Tensor) and result.layout == torch.strided:
+            self.largest = max(self.largest, result.numel())
+        return result
+
+
 def _try_start(solution: Any) -> None:
-    layer = _built(solution, _some_edges(4), (36, 4), (64, 8))
-    for parameter, summed in [(layer.blocks, 36), (layer.weight, 64)]:
-        if not 1 / _START_SLACK < parameter.std() * summed**0.5 < _START_SLACK:
-            raise Wrong(_BAD_START.advice)
+    _use_conv(solution, **next(_conv_cases()))
+    frames, features = 16, 100
+    layer = solution(_some_edges(8), frames, 2, features, 4)
+    check_start("blocks", layer.blocks, frames, "frames_in")
+    check_start("weight", layer.weight, features, "features_in")
+    if not list(layer.buffers()):
+        raise Wrong(_NO_BUFFER.advice)
+
+
+def _try_many_joints(solution: Any) -> None:
+    joints = 100
+    layer, x = solution(_some_edges(joints), 2, 2, 2, 2), torch.randn(1, 2, joints, 2)
+    with (sizes := _Sizes()):
+        layer(x)
+    if sizes.largest >= joints**2:
+        raise Wrong(_DENSE.advice)
 
 
 _CONV = Task(
@@ -302,11 +330,12 @@ _CONV = Task(
             "frames that come out, so the sum runs over its columns.",
             _conv_transposed,
         ),
-        _BAD_START,
+        _NO_BUFFER,
+        _DENSE,
     ],
     gradients=["x", "blocks", "weight"],
     use=_use_conv,
-    trials=[_try_start],
+    trials=[_try_start, _try_many_joints],
 )
 
 # %% ../../../nbs/internals/teaching/checks/snippets.ipynb #f3879e4f
@@ -314,26 +343,26 @@ def _network(frames_out: int) -> Callable[[Tensor], Tensor]:
     return lambda window: window.cumsum(dim=1)[:, -frames_out:].sin()
 
 
-def _use_stage(
-    solution: Any, history: Tensor, guess: Tensor, times: Tensor, weights: Tensor
-) -> Any:
-    networks = _network(times.shape[1]), _network(guess.shape[1])
-    return solution(history, guess, times, weights, *networks)
+def _use_stage(solution: Any, history: Tensor, guess: Tensor, weights: Tensor) -> Any:
+    networks = [Mock(wraps=_network(frames)) for frames in (weights.shape[2], guess.shape[1])]
+    result = solution(history, guess, weights, *networks)
+    if any(network.call_count > 1 for network in networks):
+        raise Wrong("It calls a network more than once. Keep the result in a variable.")
+    return result
 
 
 def _stage(
     history: Tensor,
     guess: Tensor,
-    times: Tensor,
     weights: Tensor,
     from_last_pose: bool = False,
     reads_guess: bool = False,
     corrects_guess: bool = False,
 ) -> tuple[Tensor, Tensor]:
-    head, refiner = _network(times.shape[1]), _network(guess.shape[1])
-    start = history[:, -1:] if from_last_pose else poses_at(guess, times)
+    head, refiner = _network(weights.shape[2]), _network(guess.shape[1])
+    start = history[:, -1:] if from_last_pose else _through(torch.linalg.pinv(weights), guess)
     keys = start + head(torch.cat([history, guess], dim=1))
-    sketch = fill_snippets(keys, times, guess.shape[1])
+    sketch = _through(weights, keys)
     correction = refiner(torch.cat([history, guess if reads_guess else sketch], dim=1))
     return keys, (guess if corrects_guess else sketch) + correction
 
@@ -342,7 +371,7 @@ def _stage_cases() -> Iterator[Case]:
     for times in [torch.tensor([[0, 2.5, 6], [0, 4, 6]]), torch.tensor([[0, 1, 3.2, 8]])]:
         frames = int(times.max()) + 1
         history, guess = torch.randn(len(times), 4, 2, 3), torch.randn(len(times), frames, 2, 3)
-        yield {"history": history, "guess": guess, "times": times, "weights": _tents(times, frames)}
+        yield {"history": history, "guess": guess, "weights": _tents(times, frames)}
 
 
 _STAGE = Task(

@@ -17,7 +17,15 @@ from torch.nn.functional import linear
 from ...layers.filter_table import wavelet_coefficients
 from ...layers.scattering import diffusion
 from ...layers.spectrum import AttentionScores, aggregate
-from ..tasks import Case, Mistake, Task, Wrong, call_with
+from hmp_nb.teaching.tasks import (
+    Case,
+    Mistake,
+    Task,
+    Wrong,
+    agrees,
+    call_with,
+    check_start,
+)
 
 # %% ../../../nbs/internals/teaching/checks/spectra.ipynb #e2896c11
 def _diffusion(adjacency: Tensor) -> Tensor:
@@ -65,6 +73,21 @@ def _bank(p: Tensor, table: Tensor, slip: str = "") -> Tensor:
     return torch.stack(rows, dim=-3)
 
 
+_SKIPS_ZEROS = Mistake(
+    "Entries of the table that are zero get no gradient, so they would stay zero for ever. They "
+    "add nothing to the filter, but they must take part in the sum."
+)
+
+
+def _zeros_train(solution: Any) -> None:
+    p, table = _diffusion(torch.rand(4, 4)), torch.eye(3).requires_grad_()
+    filters = solution(p, table.clone())
+    if agrees(filters, _bank(p, table)) and filters.requires_grad:
+        (gradient,) = torch.autograd.grad(filters.sum(), table, materialize_grads=True)
+        if not gradient.all():
+            raise Wrong(_SKIPS_ZEROS.advice)
+
+
 _FILTER_BANK = Task(
     _bank_cases,
     _bank,
@@ -82,8 +105,10 @@ _FILTER_BANK = Task(
             "The table is read the wrong way round. A row is a filter, and a column is a power.",
             lambda p, table: _bank(p, table.T),
         ),
+        _SKIPS_ZEROS,
     ],
     gradients=["p", "table"],
+    trials=[_zeros_train],
 )
 
 # %% ../../../nbs/internals/teaching/checks/spectra.ipynb #5fa8a102
@@ -122,12 +147,9 @@ def _tree_starts_right(tree: Any) -> None:
     features = 32
     for order in (1, 2, 4):
         module, (start, slots) = tree(features, order, 2), wavelet_coefficients(order)
-        if not torch.equal(module.tables, (start @ slots).view(order + 1, -1).repeat(2, 1, 1)):
+        if not agrees(module.tables, (start @ slots).view(order + 1, -1).repeat(2, 1, 1)):
             raise Wrong(f"At order {order}, each layer's table should start as the wavelets.")
-        if not 0.25 < module.weights.std() * features**0.5 < 2:
-            raise Wrong("Start `weights` at random, at a size of about 1 / √features.")
-        if module.tables.stride(0) == 0:
-            raise Wrong("The layers' tables share their memory, as after `expand`; copy them.")
+        check_start("weights", module.weights, features, "features")
 
 # %% ../../../nbs/internals/teaching/checks/spectra.ipynb #bd0d8059
 _TREE = Task(
@@ -221,6 +243,34 @@ def _aggregation(leaves: Tensor, per_node: bool, slip: str = "", **w: Tensor) ->
 def _use_aggregation(aggregation: Any, leaves: Tensor, per_node: bool, **w: Tensor) -> Any:
     return call_with(aggregation(leaves.shape[-1], len(w["f1.bias"]), per_node), w, leaves)
 
+# %% ../../../nbs/internals/teaching/checks/spectra.ipynb #c10ee8dc
+_PRUNED_IN_MEAN = Mistake(
+    "Pruned leaves still shape the scores of the others. The whole spectrum is the mean of the "
+    "kept leaves alone, so mind both its sum and its divisor."
+)
+_PRUNED_IN_SOFTMAX = Mistake(
+    "Pruned leaves still take part in the softmax. Their scores must be zero, and those of the "
+    "others must sum to 1. Which number does a softmax turn into zero?"
+)
+
+
+def _prunes(aggregation: Any) -> None:
+    for case in _aggregation_cases()[-2:]:
+        if not agrees(_use_aggregation(aggregation, **case), _aggregation(**case)):
+            return  # the cases will say what is wrong
+        w = dict(case)
+        leaves, per_node = w.pop("leaves"), w.pop("per_node")
+        keep = torch.tensor([[True, False, True, True], [False, True, True, False]])
+        module = aggregation(leaves.shape[-1], len(w["f1.bias"]), per_node)
+        merged, scores = call_with(module, w, leaves.clone(), keep.clone())
+        totals = scores.sum(dim=1)
+        if scores[~keep].any() or not agrees(totals, torch.ones_like(totals)):
+            raise Wrong(_PRUNED_IN_SOFTMAX.advice)
+        for n, kept in enumerate(keep):
+            alone = _aggregation(leaves[None, n, kept], per_node, **w)
+            if not agrees([merged[None, n], scores[None, n, kept]], alone):
+                raise Wrong(_PRUNED_IN_MEAN.advice)
+
 # %% ../../../nbs/internals/teaching/checks/spectra.ipynb #64c76d43
 _AGGREGATION = Task(
     _aggregation_cases,
@@ -246,15 +296,18 @@ _AGGREGATION = Task(
             "negative values cancel. It belongs after it.",
             partial(_aggregation, slip="early"),
         ),
+        _PRUNED_IN_MEAN,
+        _PRUNED_IN_SOFTMAX,
     ],
     gradients=["leaves", "w_sp.weight", "f1.weight", "f2.weight"],
     use=_use_aggregation,
+    trials=[_prunes],
 )
 
 # %% ../../../nbs/internals/teaching/checks/spectra.ipynb #5163587e
 def _fusion_cases() -> list[Case]:
     cases: list[Case] = []
-    for batch, nodes, lower in [(3, 6, [1, 2, 5]), (1, 7, [0, 3, 5]), (2, 4, [2])]:
+    for batch, nodes, lower in [(3, 6, [1, 2, 5]), (1, 7, [5, 0, 3]), (2, 4, [2])]:
         features, hidden, weights = nodes - 1, batch + 1, {}
         for part in ("lower", "upper"):
             weights[f"{part}_query.weight"] = torch.randn(hidden, features) / features**0.5
@@ -274,7 +327,8 @@ def _fusion(x: Tensor, lower: list[int], slip: str = "", **w: Tensor) -> Tensor:
         products = products / queries.shape[-1] ** 0.5 if slip == "scaled" else products
         links = products.softmax(dim=1 if slip == "receivers" else 2)
         for r, node in enumerate(parts[own]):
-            rows[node] = x[:, node] + (links[:, r, :, None] * senders).sum(dim=1)
+            place = sorted(parts[own])[r] if slip == "sorted" else node
+            rows[place] = x[:, node] + (links[:, r, :, None] * senders).sum(dim=1)
     fused = torch.stack(rows, dim=1)
     return fused[:, lower + parts["upper"]] if slip == "stacked" else fused
 
@@ -300,6 +354,11 @@ _FUSION = Task(
         Mistake(
             "The lower part is stacked on top of the upper. Every joint must return to its row.",
             partial(_fusion, slip="stacked"),
+        ),
+        Mistake(
+            "The lower rows are taken out in the order of `lower`, and put back in rising order, "
+            "as `sorted` or a mask does. Use the same index both ways.",
+            partial(_fusion, slip="sorted"),
         ),
         Mistake(
             "The inner products are divided by the root of the embedding's size, as is usual in "
