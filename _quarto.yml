@@ -98,6 +98,8 @@ website:
           - course/34_attention.ipynb
           - course/35_pgbig.ipynb
           - assignments/8_families.ipynb
+      - text: Project
+        href: assignments/project.ipynb
       - section: Guides
         contents:
           - guides/lessons.ipynb
@@ -108,6 +110,7 @@ website:
           - guides/paper.ipynb
           - guides/gpus.ipynb
           - guides/export.ipynb
+          - guides/teaching.ipynb
       - section: Reference
         contents:
           - reference/api.ipynb

@@ -13,6 +13,7 @@ import pretend_device
 import pytest
 from conftest import ASSIGNMENTS, ROOT, in_a_new_process
 
+from hmp_nb.cli import main
 from hmp_nb.data.catalog import data_folder
 from hmp_nb.teaching.assignments import PARTS, PASSED, WRONG, Assignment
 from hmp_nb.teaching.grading import grade_here, run_cells
@@ -113,3 +114,24 @@ def test_every_task_has_a_hint_and_a_solution(part):
     assert {name for code in solutions_of(book) for name in defined_in(code)} >= set(tasks)
     assert sum("<summary>Hint" in cell["source"] for cell in book["cells"]) >= len(tasks)
     assert book["cells"][-1]["source"].endswith("work.summary()")
+
+
+def study_the_project(folder):
+    settle(folder, folder)
+    cells = [
+        cell["source"] for cell in read_notebook(ROOT / "nbs/assignments/project.ipynb")["cells"]
+    ]
+    (model,) = (source for source in cells if "@register(" in source)
+    (study,) = re.findall(r"```toml\n(.*?)```", "\n".join(cells), re.DOTALL)
+    assert tomllib.loads(study)["split"] == "validation"
+    offline = study.replace('"cmu-full"', '"generated-2"').strip().rpartition("\n")[0]
+    short = offline.replace("steps = 2000", "steps = 2").replace("[0, 1, 2]", "[0]")
+    (folder / "mine.py").write_text(model)
+    (folder / "study.toml").write_text(short)
+    assert main(["study", "study.toml", "--import", "mine.py", "--out", "results"]) == 0
+    assert "Mine, no context" in (folder / "results" / "study.tex").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_model_and_the_study_file_of_the_project_work_as_its_page_says(tmp_path):
+    in_a_new_process(study_the_project, tmp_path)
