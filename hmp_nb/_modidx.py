@@ -409,6 +409,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                'hmp_nb/inference/bone_lengths.py')},
             'hmp_nb.inference.continuation': { 'hmp_nb.inference.continuation._activity_to_keep': ( 'internals/inference/continuation.html#_activity_to_keep',
                                                                                                     'hmp_nb/inference/continuation.py'),
+                                               'hmp_nb.inference.continuation._against_the_others': ( 'internals/inference/continuation.html#_against_the_others',
+                                                                                                      'hmp_nb/inference/continuation.py'),
                                                'hmp_nb.inference.continuation._best_proposal': ( 'internals/inference/continuation.html#_best_proposal',
                                                                                                  'hmp_nb/inference/continuation.py'),
                                                'hmp_nb.inference.continuation._grounded': ( 'internals/inference/continuation.html#_grounded',

@@ -78,10 +78,9 @@ def test_predict_and_view_write_bvh(cli, take):
     assert hmp.read_motion(hmp.write_motion(take[::3], "slow.bvh")).fps == pytest.approx(10)
 
 
-def test_a_motion_with_no_rig_or_off_its_rig_is_refused(take, stroll, tmp_path):
-    assert "needs a rig" in refusal(hmp.write_motion, hmp.forecast(stroll), "f.bvh")
+def test_a_motion_off_its_rig_is_refused(take, tmp_path):
     scaled = replace(take, positions=2 * take.positions)
-    assert "cannot follow" in refusal(hmp.write_motion, hmp.forecast(scaled), "f.bvh")
+    assert "cannot follow" in refusal(hmp.write_motion, hmp.forecast(scaled), tmp_path / "f.bvh")
     assert not (tmp_path / "f.bvh").exists()
 
 

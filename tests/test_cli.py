@@ -83,7 +83,7 @@ def test_the_lists(cli, made_up_cmu):
         ("train trajgcn --data generated --save-every 0 --out run", "save_every is 0"),
         ("train trajgcn --data generated --resume --out junk", "not an empty folder"),
         ("export absent --out a.onnx", "no model, file or run folder"),
-        ("demo --out a.mp4", ".html, .gif"),
+        ("demo --out a.avi", ".html, .gif"),
         ("data download h36m", "only cmu"),
         ("data", "list,download"),
         ("dance", "invalid choice"),

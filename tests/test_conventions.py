@@ -173,7 +173,7 @@ def test_motives_older_format_is_read_with_an_error_column_at_the_end(read, limb
 
 
 def test_the_advice_fits_the_cause(read, limbs):
-    assert "legs are missing" in refusal(hmp.forecast, read(wide(limbs[:, :8], LIMBS[:8], 30)))
+    assert "legs are missing" in refusal(find_roles, read(wide(limbs[:, :8], LIMBS[:8], 30)))
     holed = limbs[:, :3].copy()
     holed[5:25, 0] = np.nan
     assert "markers" in refusal(read, wide(holed, ["LASI", "RASI", "LKNE"], 30))

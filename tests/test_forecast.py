@@ -231,7 +231,7 @@ def test_eval_scores_each_file_and_says_what_it_skipped(cli, stroll, take):
     ("command", "cause"),
     [
         ("predict absent.bvh --out f.html", "does not exist"),
-        ("predict <b>take.npz --out f.mp4", ".html, .gif, .npz, .csv, .trc"),
+        ("predict <b>take.npz --out f.avi", ".html, .gif, .mp4, .npz, .csv, .trc"),
         ("predict <b>take.npz --out ./<b>take.npz", "the recording itself"),
         ("predict <b>take.npz --at 9 --out f.html", "0 to 4.00 s"),
         ("predict <b>take.npz --at nan --out f.html", "0 to 4.00 s"),

@@ -104,5 +104,5 @@ def test_animate_refuses_what_does_not_fit(generated, tmp_path):
     motion = generated.clips("test")[0].motion
     assert "fps" in refusal(hmp.animate, motion, motion[::2])
     assert "hmp.Motion" in refusal(hmp.animate, motion.positions)
-    assert ".html, .gif" in refusal(hmp.animate(motion).save, tmp_path / "a.mp4")
+    assert ".html, .gif" in refusal(hmp.animate(motion).save, tmp_path / "a.avi")
     assert not list(tmp_path.iterdir())

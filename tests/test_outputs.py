@@ -59,8 +59,9 @@ def test_a_conversion_is_a_recording_to_all_but_its_own_command(cli):
 
 
 def test_a_refused_output_leaves_the_folder_as_it_was(cli, takes):
-    hmp.write_motion(hmp.read_motion("a.bvh"), "a.npz")
-    assert "needs a rig" in cli("predict", "a.npz", "--out", "b.bvh")[2]
+    dot = hmp.Skeleton(["dot"], [-1])
+    hmp.write_motion(hmp.Motion(hmp.read_motion("a.bvh").positions[:, :1], 30, dot), "a.npz")
+    assert "needs a rig" in cli("view", "a.npz", "--out", "b.bvh")[2]
     assert files() == ["a.bvh", "a.npz", "b.bvh"] and Path("b.bvh").read_bytes() == takes["b.bvh"]
 
 

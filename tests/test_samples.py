@@ -13,7 +13,6 @@ from hmp_nb.data.dataset import Dataset, Protocol
 from hmp_nb.data.windows import Clip
 from hmp_nb.learn.forecaster import Forecaster
 from hmp_nb.learn.sample_scores import bone_stretch, mean_distance_between
-from hmp_nb.models.registry import WEIGHTS
 
 DOT = hmp.Skeleton(["dot"], [-1])
 
@@ -92,7 +91,3 @@ def test_samples_follow_the_seed_and_keep_their_bones(name, generated):
     assert not torch.equal(drawn[0], drawn[2]) and not torch.equal(*drawn[0][:2])
     assert bone_stretch(drawn[0], history[:, -1:], generated.skeleton).max() < 1e-4
     assert "whole number" in refusal(model.sample, history, 0)
-
-
-def test_all_pretrained_weights_stay_under_20_mb():
-    assert sum(path.stat().st_size for path in WEIGHTS.iterdir()) < 20e6

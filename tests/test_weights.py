@@ -14,8 +14,8 @@ NETWORKS = ["trajgcn", "msrgcn", "spgsn", "s2m", "stbmp", "stms", "capstone"]
 def test_every_file_is_listed_and_all_are_small(cli):
     files = list(WEIGHTS.glob("*.safetensors"))
     names = {"general", "general-2", "capstone-cmu-full", *(f"{name}-cmu" for name in NETWORKS)}
-    assert {file.stem for file in files} == names
-    assert sum(file.stat().st_size for file in files) < 12_000_000
+    assert {file.stem for file in files} == names | {"general-sampler", "sampler-cmu-full"}
+    assert sum(file.stat().st_size for file in files) < 20_000_000
     assert (WEIGHTS / "general-2.safetensors").stat().st_size < 3_000_000
     lines = {line.split()[0]: line for line in cli("models")[1].splitlines() if line}
     for file in files:

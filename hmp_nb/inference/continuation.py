@@ -30,6 +30,7 @@ _APART = 4  # frames over which a speed is measured, so that jitter counts for l
 _CALM = 0.002 * STANDARD_SIZE  # a frame; differences of activity far below this do not matter
 _KEPT_UP = 0.25  # a first second with a smaller share of the seen activity is taken to be an ending
 _TYPICALITY = 0.1  # the weight of a proposal's distance from the others' mean
+_SMOOTHNESS = 0.06  # the weight of its accelerations, which else grow from piece to piece
 _LARGEST_TILT = 0.05 * STANDARD_SIZE  # the most by which the end of one piece is raised or lowered
 
 
@@ -82,13 +83,19 @@ def _in_proportion(proposal: Tensor, pose: Tensor, bones: nn.Module) -> Tensor:
     return rigid + (proposal - rigid).mean(dim=2, keepdim=True)
 
 
+def _against_the_others(vectors: Tensor) -> Tensor:
+    """(proposals, count): the mean length of each proposal's vectors, over that of all."""
+    lengths: Tensor = vectors.norm(dim=-1).mean(dim=(-1, -2))
+    return lengths / lengths.mean(dim=0).clamp(min=1e-9)
+
+
 def _best_proposal(proposals: Tensor, wanted: Tensor, typical: bool) -> Tensor:
     """Of proposals (proposals, count, frames, roles, 3), the one for each path."""
     level = wanted.sum(dim=1, keepdim=True) + _CALM
     misfit = ((activity(proposals) - wanted) / level).norm(dim=-1)
+    misfit = misfit + _SMOOTHNESS * _against_the_others(proposals.diff(n=2, dim=2))
     if typical:
-        apart = (proposals - proposals.mean(dim=0)).norm(dim=-1).mean(dim=(-1, -2))
-        misfit = misfit + _TYPICALITY * apart / apart.mean(dim=0).clamp(min=1e-9)
+        misfit = misfit + _TYPICALITY * _against_the_others(proposals - proposals.mean(dim=0))
     return proposals[misfit.argmin(dim=0), torch.arange(len(wanted), device=wanted.device)]
 
 
