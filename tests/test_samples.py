@@ -72,7 +72,7 @@ def test_a_sampler_learns_both_ways_at_a_fork(name):
     paths[:, :, 2] = np.arange(6)
     paths[:, 3:, 0] = np.array([[1], [-1]]) * [1, 2, 3]
     model = hmp.create_model(name, DOT, "small", 3, 3, width=32, blocks=1, dropout=0.0)
-    hmp.fit(model, dots(paths, 3, 3), steps=800, warp=0, mirror=False, progress=False)
+    hmp.fit(model, dots(paths, 3, 3), steps=600, lr=1e-3, warp=0, mirror=False, progress=False)
     torch.manual_seed(0)
     ends = model.sample(paths[:1, :3, None], 400)[:, 0, -1, 0, 0]
     assert ((ends.abs() - 3).abs() < 1).float().mean() > 0.75  # a Gaussian has 0.32

@@ -303,7 +303,8 @@ def fit(
                 lambda: ending.enter_context(claimed(folder, None if stored else run.config))
             )
             state = team.first(lambda: read_state(folder))
-        tuned = bool(model.runs) and validate and recipe is not None
+        was_trained = bool(model.runs) and model.runs[-1]["finished"]
+        tuned = was_trained and validate and recipe is not None
         before = team.first(lambda: validation_score(model, data, team.device)) if tuned else None
         _begin(model, data, windows, run, state)
         if state.finished:

@@ -117,7 +117,7 @@ class SamplingNetwork(Forecaster):
         tracks = self.tracks(coefficients, seen)
         if not self.config.rigid:
             return tracks
-        pose = self.single_forecast(seen)[..., :1].detach() if self.config.jittery else seen.last
+        pose = self.single_forecast(seen)[..., :1] if self.config.jittery else seen.last
         rigid: Tensor = self.bones(tracks, pose)
         return rigid
 
