@@ -66,13 +66,13 @@ def test_a_single_forecast_has_its_score_as_its_energy_score_and_gliding_feet_sk
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["sampler", "flow"])
-def test_a_sampler_learns_both_ways_at_a_fork(name):
+@pytest.mark.parametrize(("name", "own"), [("sampler", {"draws": 8}), ("flow", {})])
+def test_a_sampler_learns_both_ways_at_a_fork(name, own):
     paths = np.zeros((2, 6, 3))
     paths[:, :, 2] = np.arange(6)
     paths[:, 3:, 0] = np.array([[1], [-1]]) * [1, 2, 3]
-    model = hmp.create_model(name, DOT, "small", 3, 3, width=32, blocks=1, dropout=0.0)
-    hmp.fit(model, dots(paths, 3, 3), steps=600, lr=1e-3, warp=0, mirror=False, progress=False)
+    model = hmp.create_model(name, DOT, "small", 3, 3, width=32, blocks=1, dropout=0.0, **own)
+    hmp.fit(model, dots(paths, 3, 3), steps=600, lr=5e-3, warp=0, mirror=False, progress=False)
     torch.manual_seed(0)
     ends = model.sample(paths[:1, :3, None], 400)[:, 0, -1, 0, 0]
     assert ((ends.abs() - 3).abs() < 1).float().mean() > 0.75  # a Gaussian has 0.32
