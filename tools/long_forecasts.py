@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -53,17 +54,26 @@ def gait(motion: Motion, like: Motion) -> Array:
     return np.array([pace, apart.max(), body[:, ANKLES, 1].min()])
 
 
-def fed_back(past: Motion) -> list[Motion]:
-    """The single forecast, a second at a time, each from the one before."""
+def fed_back(past: Motion, next_second: Callable[[Motion], Motion]) -> Motion:
+    """A future that is made a second at a time, each from the one before."""
     whole = past
     for _ in range(SECONDS):
-        ahead = hmp.forecast(whole).positions
+        ahead = next_second(whole).positions
         whole = replace(whole, positions=np.concatenate([whole.positions, ahead]))
-    return [whole[len(past) :]]
+    return whole[len(past) :]
+
+
+def samples_fed_back(past: Motion) -> list[Motion]:
+    seeds = count()
+    return [
+        fed_back(past, lambda so_far: hmp.sample(so_far, 1, seed=next(seeds))[0])
+        for _ in range(SAMPLES)
+    ]
 
 
 WAYS: dict[str, Callable[[Motion], Sequence[Motion]]] = {
-    "general-2, fed its own forecast": fed_back,
+    "general-2, fed its own forecast": lambda past: [fed_back(past, hmp.forecast)],
+    "general-sampler, fed its own samples": samples_fed_back,
     "hmp.forecast": lambda past: [hmp.forecast(past, seconds=SECONDS)],
     "hmp.sample": lambda past: hmp.sample(past, SAMPLES, SECONDS),
 }

@@ -18,10 +18,23 @@ from ..motion.skeleton import Motion
 from ..viz.player import ANIMATIONS, animation_writer
 
 # %% ../../nbs/internals/cli/arguments.ipynb #dedb8f06
+_OPTIONAL_FLAGS = (
+    *("person", "device", "overwrite", "seconds", "samples", "seed", "coverage", "with_history"),
+    *("format", "label", "against", "figures", "show", "history", "in_passes"),
+)
+_OPTIONAL_LISTS = ("published", "log_with")
+
+
+def with_every_flag(args: Namespace) -> Namespace:
+    """The arguments, with the flags that a program's own Namespace may lack as not given."""
+    absent = dict.fromkeys(_OPTIONAL_FLAGS) | dict.fromkeys(_OPTIONAL_LISTS, ())
+    return Namespace(**absent | vars(args))
+
+
 def reading_options(args: Namespace) -> dict[str, Any]:
     """The options of `read_motion` that were given."""
-    given = {name: getattr(args, name) for name in ("fps", "layout", "unit", "up", "max_gap")}
-    given["person"] = getattr(args, "person", None)
+    flags, names = vars(with_every_flag(args)), ("fps", "layout", "unit", "up", "max_gap", "person")
+    given = {name: flags[name] for name in names}
     if "," in (args.layout or ""):
         given["layout"] = [name.strip() for name in args.layout.split(",")]
     return {name: value for name, value in given.items() if value is not None}

@@ -16,7 +16,7 @@ from typing import Any
 import torch
 
 import hmp_nb as hmp
-from .arguments import reading_options
+from .arguments import reading_options, with_every_flag
 from .figures import write_figures
 from ..core.errors import InputError
 from ..core.table_formats import formatted
@@ -33,10 +33,6 @@ from ..learn.report import compare
 # %% ../../nbs/internals/cli/evaluate.ipynb #10c99cc7
 _ONLY_BY_SPLIT = ("label", "against", "published", "figures", "show")
 _LENGTHS = ("history", "in_passes")
-# A caller's own Namespace may lack these.
-_LATER_FLAGS = dict.fromkeys(["device", "format", "samples", *_ONLY_BY_SPLIT, *_LENGTHS]) | {
-    "published": ()
-}
 
 
 def _model_to_score(
@@ -137,7 +133,7 @@ def _evaluate_by_split(
 
 def evaluate(args: Namespace) -> None:
     """Print the scores of the named models."""
-    args = Namespace(**_LATER_FLAGS | vars(args))
+    args = with_every_flag(args)
     if args.json and (asked := [f for f in ("format", *_ONLY_BY_SPLIT) if getattr(args, f)]):
         raise InputError(f"--json prints whole reports; with --{asked[0]}, give --format json.")
     device = choose_device(args.device)

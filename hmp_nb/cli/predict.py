@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import hmp_nb as hmp
-from .arguments import check_not_the_input, frames_until, read_recording
+from .arguments import check_not_the_input, frames_until, read_recording, with_every_flag
 from .outputs import write_output
 from ..core.errors import InputError, whole_number
 from hmp_nb.inference.explanation import (
@@ -38,12 +38,6 @@ from ..motion.skeleton import Motion
 from ..motion.timing import without_rest_pose
 
 # %% ../../nbs/internals/cli/predict.ipynb #2aa592ff
-# A caller's own Namespace may lack these.
-_LATER_FLAGS = dict.fromkeys(
-    ["overwrite", "seconds", "samples", "seed", "coverage", "with_history"]
-)
-
-
 def _outcomes(past: Motion, model: Forecaster, args: Namespace) -> list[Outcome]:
     if args.samples is None:
         if args.seed is not None:
@@ -71,7 +65,7 @@ def _write_files(past: Motion, futures: list[Motion], args: Namespace) -> str:
 
 def predict(args: Namespace) -> None:
     """Forecast from the time `--at`, by the recording up to there alone."""
-    args = Namespace(**_LATER_FLAGS | vars(args))
+    args = with_every_flag(args)
     whole, sampled = read_recording(args), args.samples is not None
     name = args.model or (DEFAULT_SAMPLER if sampled else DEFAULT_MODEL)
     model = model_for(whole, name)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import hmp_nb as hmp
-from .arguments import reading_options
+from .arguments import reading_options, with_every_flag
 from ..core.errors import InputError, lookup
 from ..data.dataset import Dataset
 from ..learn import fine_tuning
@@ -52,10 +52,10 @@ def _trained_model(args: Namespace) -> Forecaster:
 
 def train(args: Namespace) -> None:
     """Train a model, or fine-tune a trained one; a resumed run's folder gives what is not given."""
+    args = with_every_flag(args)
     trained = None if args.model in hmp.list_models() else _trained_model(args)
-    device = getattr(args, "device", None)
-    team, folder = Team(device), Path(args.out).expanduser()
-    if device is None and team.rank == 0:
+    team, folder = Team(args.device), Path(args.out).expanduser()
+    if args.device is None and team.rank == 0:
         warn_of_idle_gpu(team.device)
     stored = team.first(lambda: stored_config(folder)) if args.resume else {}
     seed = stored.get("seed", 0) if args.seed is None else args.seed
@@ -67,12 +67,11 @@ def train(args: Namespace) -> None:
         recipe = fine_tuning.RECIPE | recipe
     flags = {
         name: getattr(args, name)
-        for name in ("validate", "save_every", "resume", "compile", "bf16")
+        for name in ("validate", "save_every", "resume", "compile", "bf16", "device", "log_with")
     }
     flags["validate"] |= trained is not None and bool(data.names("validation"))
-    flags["log_with"] = getattr(args, "log_with", ())
     try:
-        run = hmp.fit(model, data, seed=seed, out=folder, device=device, **flags, **recipe)
+        run = hmp.fit(model, data, seed=seed, out=folder, **flags, **recipe)
     except KeyboardInterrupt:
         if team.rank > 0:
             raise SystemExit(130) from None

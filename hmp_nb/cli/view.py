@@ -10,7 +10,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from .arguments import frames_until, read_recording
+from .arguments import frames_until, read_recording, with_every_flag
 from .outputs import write_output
 from ..core.errors import InputError
 from ..io.writing import WRITERS
@@ -28,7 +28,7 @@ def view(args: Namespace) -> None:
     if end <= first:
         raise InputError(f"--end is before --start; give a time after {args.start:g} s.")
     if converting:
-        overwrite = getattr(args, "overwrite", False)
+        overwrite = with_every_flag(args).overwrite
         path = write_output(motion[first:end], args.out, overwrite, copy_of=args.file)
     else:
         shown = replace(motion[first:end], up=up_axis(motion))

@@ -9,27 +9,16 @@ __all__ = []
 import torch
 from torch import Tensor, nn
 
-from ..learn.forecaster import Forecaster
 from ..models.sampling_network import SamplingNetwork
 from ..motion.roles import ANKLES, HIPS, SHOULDERS, STANDARD_SIZE
 
-# %% ../../nbs/internals/inference/continuation.ipynb #10633d17
-def fed_back(model: Forecaster, paths: Tensor, frames: int, sampled: bool = False) -> Tensor:
-    """Paths (count, frames, joints, 3), made `frames` long by the model's own forecasts."""
-    pieces, length = [paths], paths.shape[1]
-    while length < frames:
-        history = torch.cat(pieces[-model.history :], dim=1)[:, -model.history :]
-        pieces.append(model.sample(history, 1)[0] if sampled else model(history))
-        length += model.horizon
-    return torch.cat(pieces, dim=1)[:, :frames]
-
 # %% ../../nbs/internals/inference/continuation.ipynb #200f910d
 _HOP = 12  # frames that are kept of each proposal
-_PROPOSALS_FOR_ONE, _PROPOSALS_FOR_A_SAMPLE = 48, 16
+_PROPOSALS_FOR_ONE, _PROPOSALS_FOR_A_SAMPLE = 96, 16
 _APART = 4  # frames over which a speed is measured, so that jitter counts for little
 _CALM = 0.002 * STANDARD_SIZE  # a frame; differences of activity far below this do not matter
 _KEPT_UP = 0.25  # a first second with a smaller share of the seen activity is taken to be an ending
-_TYPICALITY = 0.1  # the weight of a proposal's distance from the others' mean
+_TYPICALITY = 0.06  # the weight of a proposal's distance from the others' mean
 _SMOOTHNESS = 0.06  # the weight of its accelerations, which else grow from piece to piece
 _LARGEST_TILT = 0.05 * STANDARD_SIZE  # the most by which the end of one piece is raised or lowered
 

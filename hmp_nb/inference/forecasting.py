@@ -18,8 +18,9 @@ import torch
 
 from ..core.errors import InputError
 from ..core.files import StrPath
+from ..data.general_batches import FPS, HISTORY, HORIZON
 from .analysis import Body, JointMap, analyse
-from .continuation import fed_back, kept_up
+from .continuation import kept_up
 from .explanation import describe, warn_of_a_glitch, warn_of_doubts
 from .preparation import Prepared, prepare
 from .restoration import restore
@@ -27,6 +28,7 @@ from .stand_in_legs import with_stand_in_legs
 from ..learn.calibration import factor_for
 from ..learn.devices import own_random_state, reseed
 from ..learn.forecaster import Forecaster
+from ..learn.passes import fed_back
 from ..models.registry import create_model, load_model, shipped_models
 from ..models.sampling_network import SamplingNetwork
 from ..motion.rigs import with_pinned_hips
@@ -107,10 +109,13 @@ def frames_for(seconds: float | None, fps: float) -> int | None:
     return max(1, round(seconds * fps))
 
 
-def _can_keep_up(sampler: Forecaster, model: Forecaster) -> bool:
-    """Whether the sampler can go on from the model's forecast, on the standard body."""
-    terms = [(m.input_spec.standard_body, m.fps, m.history, m.horizon) for m in (sampler, model)]
-    return terms[0] == terms[1]
+def _sampler_to_go_on(model: Forecaster) -> SamplingNetwork | None:
+    """What continues the forecast of a model like the general ones; `None` for any other."""
+    timing = model.fps, model.history, model.horizon
+    if not model.input_spec.standard_body or timing != (FPS, HISTORY, HORIZON):
+        return None
+    sampler = model if model.has_samples else _shipped(DEFAULT_SAMPLER)
+    return sampler if isinstance(sampler, SamplingNetwork) else None
 
 
 def lengthened(
@@ -123,9 +128,7 @@ def lengthened(
     history = np.broadcast_to(prepared.history, (len(ahead), *prepared.history.shape))
     paths = torch.from_numpy(np.concatenate([history, ahead], axis=1))
     wanted = model.history + math.ceil(frames / stride) + 1
-    general = _shipped(DEFAULT_SAMPLER) if model.input_spec.standard_body else None
-    sampler = model if model.has_samples else general
-    if isinstance(sampler, SamplingNetwork) and general and _can_keep_up(general, model):
+    if (sampler := _sampler_to_go_on(model)) is not None:
         with evaluating(sampler):
             paths = kept_up(sampler, paths.to(sampler.scale.mean), wanted, typical=not sampled)
     else:

@@ -15,6 +15,16 @@ from ..core.errors import whole_number
 from .forecaster import Forecaster
 
 # %% ../../nbs/internals/learn/passes.ipynb #5b43b102
+def fed_back(model: Forecaster, paths: Tensor, frames: int, sampled: bool = False) -> Tensor:
+    """Paths (count, frames, joints, 3), made `frames` long by the model's own forecasts."""
+    pieces, length = [paths], paths.shape[1]
+    while length < frames:
+        history = torch.cat(pieces[-model.history :], dim=1)[:, -model.history :]
+        pieces.append(model.sample(history, 1)[0] if sampled else model(history))
+        length += model.horizon
+    return torch.cat(pieces, dim=1)[:, :frames]
+
+
 class InPasses(Forecaster):
     """A model with a longer horizon, for scoring; it shares the model's weights."""
 
@@ -25,10 +35,7 @@ class InPasses(Forecaster):
         self.passes = math.ceil(horizon / model.horizon)
 
     def predict(self, history: Tensor) -> Tensor:
-        poses = history
-        for _ in range(self.passes):
-            poses = torch.cat([poses, self.model(poses[:, -self.history :])], dim=1)
-        return poses[:, self.history : self.history + self.horizon]
+        return fed_back(self.model, history, self.history + self.horizon)[:, self.history :]
 
 # %% ../../nbs/internals/learn/passes.ipynb #a736b09b
 def in_passes(model: Forecaster, horizon: int) -> Forecaster:

@@ -14,8 +14,14 @@ import torch
 from torch import Tensor, nn
 
 from ..learn.forecaster import Size, register
-from ..learn.recipe import Recipe
-from .sampling_network import DenseResidual, Encoded, SamplingConfig, SamplingNetwork
+from hmp_nb.models.sampling_network import (
+    LONG_RECIPE,
+    SHORT_RECIPE,
+    DenseResidual,
+    Encoded,
+    SamplingConfig,
+    SamplingNetwork,
+)
 from ..motion.skeleton import Skeleton
 
 # %% ../../nbs/internals/models/flow.ipynb #45c22f32
@@ -32,13 +38,9 @@ class _Flow(SamplingNetwork):
     """Possible futures by flow matching, with the encoder and the head of `sampler`."""
 
     sizes: ClassVar[Mapping[str, Size]] = {
-        "small": Size(_Config(), Recipe(steps=4000, batch_size=64, lr=3e-3)),
-        "paper": Size(
-            _Config(320, 4, 2),
-            Recipe(steps=40_000, batch_size=128, lr=2e-3, weight_decay=0.1, balance=0.5),
-        ),
+        "small": Size(_Config(), SHORT_RECIPE),
+        "paper": Size(_Config(320, 4, 2), LONG_RECIPE),
     }
-    shortest_history = 0.28
     to_coefficients: Tensor
 
     def __init__(self, skeleton: Skeleton, history: int, horizon: int, config: _Config) -> None:

@@ -17,8 +17,14 @@ from ..core.errors import InputError
 from ..layers.pace import paced_errors
 from ..layers.rigid_bones import track_lengths
 from ..learn.forecaster import Size, register
-from ..learn.recipe import Recipe
-from .sampling_network import DenseResidual, Encoded, SamplingConfig, SamplingNetwork
+from hmp_nb.models.sampling_network import (
+    LONG_RECIPE,
+    SHORT_RECIPE,
+    DenseResidual,
+    Encoded,
+    SamplingConfig,
+    SamplingNetwork,
+)
 from ..motion.skeleton import Skeleton
 
 # %% ../../nbs/internals/models/sampler.ipynb #028c050e
@@ -47,13 +53,9 @@ class _EnergySampler(SamplingNetwork):
     """Possible futures from a noise-fed MLP that is trained by the energy score."""
 
     sizes: ClassVar[Mapping[str, Size]] = {
-        "small": Size(_Config(), Recipe(steps=4000, batch_size=64, lr=3e-3)),
-        "paper": Size(
-            _Config(320, 4, 3),
-            Recipe(steps=40_000, batch_size=128, lr=2e-3, weight_decay=0.1, balance=0.5),
-        ),
+        "small": Size(_Config(), SHORT_RECIPE),
+        "paper": Size(_Config(320, 4, 3), LONG_RECIPE),
     }
-    shortest_history = 0.28
 
     def __init__(self, skeleton: Skeleton, history: int, horizon: int, config: _Config) -> None:
         super().__init__(skeleton, history, horizon, config)

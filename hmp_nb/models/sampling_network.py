@@ -16,6 +16,7 @@ from ..layers.dct import dct_matrix
 from ..layers.pace import paced_errors, paced_increments, window_pace
 from ..layers.rigid_bones import RigidBones, track_lengths
 from ..learn.forecaster import Forecaster
+from ..learn.recipe import Recipe
 from ..motion.skeleton import Skeleton
 
 # %% ../../nbs/internals/models/sampling_network.ipynb #42c59811
@@ -24,6 +25,8 @@ _LOG_PACE_SHIFT = 0.02  # keeps the logarithm of a still window's pace finite
 _LEAST_REACH = 0.05  # of a typical pace; without it, a still body could never start to move
 _EMPHASIS = 0.25  # future frame t has the weight 1 / t ** this in the losses
 _FORECAST_WEIGHT = 0.5  # of the single forecast's loss
+SHORT_RECIPE = Recipe(steps=4000, batch_size=64, lr=3e-3)
+LONG_RECIPE = Recipe(steps=40_000, batch_size=128, lr=2e-3, weight_decay=0.1, balance=0.5)
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ class Encoded:
 class SamplingNetwork(Forecaster):
     """The encoder, the head and the single forecast."""
 
+    shortest_history = 0.28
     basis: Tensor
 
     def __init__(
