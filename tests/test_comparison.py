@@ -12,6 +12,8 @@ from conftest import one_sentence, refusal, stirred
 from scipy import stats
 
 import hmp_nb as hmp
+from hmp_nb.core.table_formats import formatted
+from hmp_nb.core.tables import Table
 from hmp_nb.learn.intervals import paired_difference
 from hmp_nb.learn.published import Published
 
@@ -90,7 +92,12 @@ def test_the_best_measured_cell_is_bold_and_a_published_one_is_not(awkward):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_latex_compiles(awkward, tmp_path):
     start = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
-    (tmp_path / "a.tex").write_text(f"{start}\n{awkward[2].format('latex')}\n\\end{{document}}")
+    signs = formatted(
+        Table("λ ≥ Δ", [["a", "b"], ["é", "9.5 ± 1.0"], ["μ", "10.5 ± 1.0"]]), "latex"
+    )
+    assert r"\phantom{0}9.5" in signs and r"\phantom{0}10.5" not in signs
+    tables = f"{awkward[2].format('latex')}\n{signs}"
+    (tmp_path / "a.tex").write_text(f"{start}\n{tables}\n\\end{{document}}", "utf-8")
     done = subprocess.run(["pdflatex", "-halt-on-error", "a"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0 and b"Overfull" not in done.stdout, done.stdout
 

@@ -101,6 +101,11 @@ class TestAFinishedStudy:
         assert status == 0 and ", seed " not in err
         assert out == (desk / "out/study.tex").read_text() and r"mine \& co" in out
 
+    def test_the_runs_of_each_row_are_listed(self, desk, finished):
+        rows = list(csv.DictReader((desk / "out/study-runs.csv").read_text().splitlines()))
+        folders = [desk / "out" / row["folder"] for row in rows if row["label"] == "long"]
+        assert [json.loads((f / "config.json").read_text())["history"] for f in folders] == [20, 20]
+
     def test_the_better_rate_is_chosen(self, desk, finished):
         assert "mine & co, lr=0.05" in (desk / "out/study.txt").read_text()
 
@@ -144,6 +149,20 @@ class TestAFinishedStudy:
             (desk / f"{name}.py").write_text(MODEL + edit)
             status, _, err = run(desk, *STUDY_WORDS[:-1], f"{name}.py", "--variant", "long")
             assert status == 0 and ("long, seed" in err) == (name == "other")
+
+    def test_a_changed_helper_is_trained_again_and_its_docstring_is_not(self, desk, finished):
+        (desk / "helped.py").write_text(MODEL + "from helper import GAIN\n")
+        trained = []
+        for helper in ["GAIN = 1", '"""Words."""\nGAIN = 1', "GAIN = 22"]:
+            (desk / "helper.py").write_text(helper)
+            _, _, err = run(desk, *STUDY_WORDS[:-1], "helped.py", "--variant", "long")
+            trained.append("long, seed" in err)
+        assert trained == [True, False, True]
+
+    def test_a_model_that_mixes_its_batch_is_refused(self, desk, finished):
+        (desk / "mixing.py").write_text(MODEL.replace("- history[:, -1:])", "- history.mean(0))"))
+        status, _, err = run(desk, *STUDY_WORDS[:-1], "mixing.py")
+        assert status == 1 and "others in its batch" in one_sentence(err)
 
 
 @pytest.mark.parametrize(

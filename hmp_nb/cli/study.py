@@ -14,7 +14,8 @@ import hmp_nb as hmp
 from .figures import moment_to_show, write_figures
 from ..core.errors import InputError, lookup
 from ..core.files import write_file
-from ..core.table_formats import FORMATS
+from ..core.table_formats import FORMATS, formatted
+from ..core.tables import Table
 from ..data.catalog import NAMES
 from ..learn.devices import Device, choose_device, warn_of_idle_gpu
 from ..learn.forecaster import Forecaster
@@ -73,6 +74,17 @@ def _work(study: Study, labels: list[str], device: Device) -> list[str]:
             return list(failures.values())
 
 
+def _folders(study: Study, out: Path) -> Table:
+    """Where the runs of each row lie, from the study's folder."""
+    entries = [entry for label in study.plan.variants for entry in study.finals(label)]
+    rows = [
+        [e.label, e.seed, e.folder.relative_to(out).as_posix()]
+        for e in entries
+        if e.folder.exists()
+    ]
+    return Table("Runs", [["label", "seed", "folder"], *rows])
+
+
 def study(args: Namespace) -> None:
     """Train what is missing, and if the study is then finished, write and print its table."""
     path, out = Path(args.study).expanduser(), Path(args.out).expanduser()
@@ -100,5 +112,6 @@ def study(args: Namespace) -> None:
         write_file(out / f"{path.stem}{ending}", comparison.format(name) + "\n")
     models = {label: opened.saved_model(opened.finals(label)[0]) for label in labels}
     write_figures(comparison, models, opened.plan.show, out / path.stem)
+    write_file(out / f"{path.stem}-runs.csv", formatted(_folders(opened, out), "csv") + "\n")
     print(comparison.format(args.format))
-    print(f"The table, in five formats, and two figures are in {args.out}.", file=sys.stderr)
+    print(f"Wrote {out / path.stem}.tex, with other formats and two figures.", file=sys.stderr)

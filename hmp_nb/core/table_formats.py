@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/internals/core/table_formats.ipynb #02dd3354
 import csv
+import html
 import io
 import json
 import re
@@ -70,6 +71,11 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "−": "$-$",
     "†": r"$^\dagger$",
 }
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma"
+_GREEK += " tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+_SIGNS = {"≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "∞": "infty"}
+_SIGNS |= {html.unescape(f"&{name};"): name for name in _GREEK.split()}  # HTML names them alike
+_LATEX |= {sign: f"$\\{name}$" for sign, name in _SIGNS.items()}
 
 
 def _latex_cell(cell: object) -> str:
@@ -79,8 +85,18 @@ def _latex_cell(cell: object) -> str:
     return rf"\textbf{{{text}}}" if isinstance(cell, Bold) else text
 
 
+def _latex_column(cells: Sequence[object], side: str) -> list[str]:
+    """A column's cells; numbers that stand on the left are padded until their points line up."""
+    wholes = [re.match(r"\d+(?=\.\d)", _one_line(cell)) for cell in cells]
+    most = max((len(whole[0]) for whole in wholes if whole), default=0)
+    gaps = [most - len(whole[0]) if whole and side == "left" else 0 for whole in wholes]
+    return [r"\phantom{0}" * gap + _latex_cell(c) for gap, c in zip(gaps, cells, strict=True)]
+
+
 def _latex(table: Table) -> str:
-    rows = [" & ".join(map(_latex_cell, row)) + r" \\" for row in table.rows]
+    by_column = map(_latex_column, zip(*table.rows, strict=True), table.sides())
+    rows = [" & ".join(row) + r" \\" for row in zip(*by_column, strict=True)]
+    name = "-".join(re.findall("[a-z0-9]+", table.title.lower()))
     columns = "".join(side[0] for side in table.sides())
     notes = " ".join(map(_latex_cell, table.notes))
     lines = [
@@ -88,6 +104,7 @@ def _latex(table: Table) -> str:
         r"\begin{table*}",
         r"\centering",
         rf"\caption{{{_latex_cell(table.title)}}}",
+        rf"\label{{tab:{name}}}",
         r"\setlength{\tabcolsep}{3pt}",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{columns}}}",

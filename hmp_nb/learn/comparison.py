@@ -150,8 +150,8 @@ class Comparison:
     def _notes(self) -> list[str]:
         protocol, (kind, groups) = self.data.protocol, self._groups()
         notes = [
-            f"Error at each time ahead, in {self.data.unit} over {protocol.scored_joints} joints. "
-            f"Protocol: {protocol.name}."
+            f"Error at each time ahead on the {self.split} split of {self.data.name}, in "
+            f"{self.data.unit} over {protocol.scored_joints} joints. Protocol: {protocol.name}."
         ]
         if any(len(runs) > 1 for runs in self.rows.values()):
             notes.append("A cell is the mean ± the standard deviation over a row's runs.")

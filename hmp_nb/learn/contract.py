@@ -303,3 +303,15 @@ def check_model(
         raise InputError(refusals[0])
     title = f"{cls.name}, in {len(cases) - len(refusals)} cases of body and lengths"
     return Table(title, [("check", "result"), *results.items()], refusals)
+
+# %% ../../nbs/internals/learn/contract.ipynb #7a3c2572
+def check_forecasts(model: Forecaster) -> None:
+    """Refuse an untrained model whose scores would mean nothing; it changes the weights."""
+    with own_random_state(torch.device("cpu")):
+        torch.manual_seed(0)
+        windows = _swaying(model.skeleton, model.history, model.horizon)
+        try:
+            _outcome([_shapes, _independence], _stirred(model, windows), windows)
+        except _Fault as fault:
+            found = str(fault).rstrip(".")
+            raise InputError(f"{model.name} fails `hmp check`: {found}.") from fault

@@ -7,6 +7,7 @@ __all__ = ['error_curves']
 
 # %% ../../nbs/internals/learn/curves.ipynb #1a589300
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -25,7 +26,13 @@ def error_curves(
         # Matplotlib would read a label's dollar signs as a formula.
         text = label.replace("$", r"\$")
         text = f" {text}" if text.startswith("_") else text  # and would leave out such a label
-        ax.plot(times, errors, marker="os^vDPX*"[n % 8], markevery=4, markersize=4, label=text)
+        # Dashes and staggered markers keep two curves apart where they coincide.
+        marks: dict[str, Any] = {
+            "marker": "os^vDPX*"[n % 8],
+            "markevery": (n % 4, 4),
+            "markersize": 4,
+        }
+        ax.plot(times, errors, ["-", "--", "-.", ":"][n % 4], label=text, **marks)
     ax.set(xlabel="time ahead (ms)", ylabel=f"error ({unit})", xlim=(0, None), ylim=(0, None))
     ax.legend()
     return ax

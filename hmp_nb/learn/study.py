@@ -22,8 +22,10 @@ from ..core.files import read_text, write_file
 from ..data.dataset import Dataset
 from .checkpoint import read_model
 from .comparison import Comparison, Scores, published_rows, scores_of
+from .contract import check_forecasts
 from .devices import Device
 from .forecaster import ARCHITECTURES, Forecaster, check_match, takes_steps
+from .own_code import own_code
 from .report import ClipErrors
 from .runs import MODEL_FILE
 from .study_jobs import Job, digest, options_of, outline
@@ -103,6 +105,8 @@ class Study:
         trials = [self._entry(label, chosen, seed, trial=True) for chosen in candidates]
         distinct = list({entry.folder: entry for entry in reversed(trials)}.values())[::-1]
         self._trials[label] = distinct if len(distinct) > 1 else []
+        if own_code(ARCHITECTURES[name]) is not None and isinstance(job := trials[0].job, Job):
+            check_forecasts(job.create())
         return [self._entry(label, chosen, seed) for chosen in candidates]
 
     def _entry(self, label: str, chosen: Settings, seed: int, trial: bool = False) -> Entry:

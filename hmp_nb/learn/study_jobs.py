@@ -6,9 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/internals/learn/study_jobs.ipynb #6765f339
-import ast
 import hashlib
-import inspect
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
@@ -25,6 +23,7 @@ from .devices import Device
 from .fast_path import check_switch
 from .fit import fit
 from .forecaster import ARCHITECTURES, Forecaster, usual_size
+from .own_code import own_code
 from .recipe import Recipe, divided
 from .study_plan import Settings
 
@@ -46,16 +45,6 @@ def options_of(name: str) -> set[str]:
     cls = ARCHITECTURES[name]
     config = cls.sizes[usual_size(cls)].config
     return {*GENERAL_SETTINGS, *(field.name for kind in (config, Recipe) for field in fields(kind))}
-
-
-def _own_code(cls: type[Forecaster]) -> str | None:
-    """The code of the file that defines a user's class, if it has one."""
-    if cls.__module__.startswith("hmp_nb."):
-        return None
-    try:
-        return ast.unparse(ast.parse(Path(inspect.getfile(cls)).read_bytes()))
-    except (OSError, TypeError, SyntaxError):
-        return None
 
 
 def _some_clips(clips: Sequence[Clip], minutes: float, seed: int) -> list[Clip]:
@@ -112,7 +101,7 @@ class Job:
             "history": model.history,
             "horizon": model.horizon,
             "path": own and switches,
-            "code": digest(_own_code(type(model))),
+            "code": digest(own_code(type(model))),
             "data": digest(data.name, data.fps, *map(outline, [data.clips("train"), validation])),
         }
 

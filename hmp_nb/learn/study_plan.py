@@ -82,7 +82,7 @@ def _published(label: str, entry: Any) -> str | Published:
     numbers = isinstance(errors, list) and all(type(error) in (int, float) for error in errors)
     if set(entry) != {"errors", "protocol"} or not numbers or not isinstance(protocol, str):
         raise InputError(
-            f"The published row {label!r} is not whole; give `errors`, a list of numbers, "
+            f"The published row {label!r} is not whole; give `errors`, numbers or nan, "
             "and `protocol`, a sentence on how they were measured."
         )
     known = [error if math.isfinite(error) else None for error in errors]
@@ -126,6 +126,7 @@ def read_plan(path: Path) -> Plan:
     try:
         return _checked(path, tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not TOML ({error}); mend that place.") from error
+        hint = ", and write true and false in lower case" * ("True" in text or "False" in text)
+        raise InputError(f"{path} is not TOML ({error}); mend that place{hint}.") from error
     except InputError as error:
         raise InputError(f"In {path}: {error}") from error

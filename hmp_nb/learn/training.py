@@ -138,9 +138,10 @@ class Stepper:
         terms, measured = self._clipped(step)
         values = self.team.total(measured).tolist()
         if not np.isfinite(values).all():
+            remedy = "lower the learning rate, lr" if step else "check the model with `hmp check`"
             raise InputError(
                 f"The loss or its gradient was not finite at step {step + 1}, so training "
-                "stopped and kept the last good weights; lower the learning rate, lr."
+                f"stopped and kept the last good weights; {remedy}."
             )
         torch._foreach_copy_(self.good, self.tensors)
         self._update(step)
