@@ -98,6 +98,12 @@ website:
           - course/34_attention.ipynb
           - course/35_pgbig.ipynb
           - assignments/8_families.ipynb
+      - section: Several futures
+        contents:
+          - course/36_scoring_samples.ipynb
+          - course/37_sampler.ipynb
+          - course/38_long_forecasts.ipynb
+          - assignments/9_futures.ipynb
       - text: Project
         href: assignments/project.ipynb
       - section: Guides
@@ -241,6 +247,7 @@ website:
               - internals/learn/comparison_tables.ipynb
               - internals/learn/study_plan.ipynb
               - internals/learn/study_jobs.ipynb
+              - internals/learn/own_code.ipynb
               - internals/learn/study.ipynb
               - internals/learn/checkpoint.ipynb
               - internals/learn/runs.ipynb
@@ -309,6 +316,7 @@ website:
               - internals/teaching/checks/branches.ipynb
               - internals/teaching/checks/beyond.ipynb
               - internals/teaching/checks/families.ipynb
+              - internals/teaching/checks/futures.ipynb
           - section: Foundations
             contents:
               - internals/core/errors.ipynb

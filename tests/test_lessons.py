@@ -47,7 +47,8 @@ def test_a_notebook_and_its_answers_run_alone_and_train_on_the_gpu(path, tmp_pat
     trains = path in LESSONS + GUIDES and re.search(
         r"(profile|hmp)\.fit\(", "".join(python_of(path))
     )
-    by_gradient = path.stem not in ("07_baselines", "30_more_data")  # least squares is solved
+    solved = ("07_baselines", "30_more_data", "36_scoring_samples")  # by least squares
+    by_gradient = path.stem not in solved
     in_a_new_process(run, path, tmp_path, tmp_path, bool(trains) and by_gradient)
 
 
