@@ -169,6 +169,15 @@ def test_a_lesson_ends_with_a_summary_exercises_and_listed_references(path):
     assert links and [link for link in links if link not in bibliography] == []
 
 
+def test_no_notebook_holds_a_control_character_where_a_formula_had_a_backslash():
+    for path in NOTEBOOKS:
+        cells = json.loads(path.read_text())["cells"]
+        prose = "".join(
+            "".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"
+        )
+        assert not re.search(r"[\x00-\x09\x0b-\x1f]", prose), path
+
+
 def test_the_links_in_the_readme_and_contributing_lead_to_files():
     for name in ["README.md", "CONTRIBUTING.md"]:
         links = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / name).read_text())

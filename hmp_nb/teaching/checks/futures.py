@@ -35,6 +35,8 @@ def _energy(samples: Tensor, truth: Tensor, fault: str = "") -> Tensor:
 
     error = torch.stack([distance(sample, truth) for sample in samples]).mean(dim=0)
     pairs = [distance(a, b) for a, b in permutations(samples, 2)]
+    if fault == "neighbours":
+        pairs = list(map(distance, samples, samples.roll(1, dims=0)))
     count = len(samples) ** 2 if fault == "all pairs" else max(1, len(pairs))
     return error - sum(pairs) / count / (1 if fault == "whole" else 2)
 
@@ -55,6 +57,7 @@ _ENERGY_FAULTS = {
     "by joint": "The distance is the MPJPE. Square each joint's distance, and take the root last.",
     "coordinates": "The mean runs over x, y and z too. Their squares add up to one distance.",
     "all pairs": "The pairs of a sample with itself are counted, which rewards too little spread.",
+    "neighbours": "Each sample meets only its neighbour, as in the lesson. Use every pair.",
     "whole": "The whole diversity is taken off, where half of it is right.",
 }
 _ENERGY = Task(
@@ -127,7 +130,7 @@ _BONES = Task(
     lambda: [
         _bone_case([-1, 0, 1, 1, 0, 3], (2,), ()),
         _bone_case([-1, 0, -1, 2, 1, -1, 3], (3, 2, 4), (2, 1)),
-        _bone_case([3, 0, -1, 4, 2], (), ()),
+        _bone_case([3, 0, 4, 2, -1], (), ()),
         _bone_case([-1, 0, 1], (3, 3), (3, 3)),
     ],
     _resized,
@@ -169,23 +172,23 @@ _FLOW = Task(
 )
 
 # %% ../../../nbs/internals/teaching/checks/futures.ipynb #594834a6
-def _sampler(moves: Tensor, frames: int) -> Callable[[Tensor, int], Tensor]:
-    remaining = list(moves.unbind())
+def _sampler(proposed: Tensor, frames: int) -> Callable[[Tensor, int], Tensor]:
+    remaining = list(proposed.unbind())
 
     def draw(recent: Tensor, count: int) -> Tensor:
         if recent.shape[1] != frames:
             raise Wrong(
                 f"`draw` was given {recent.shape[1]} frames, where the history has {frames}."
             )
-        if not remaining or count != moves.shape[1]:
+        if not remaining or count != proposed.shape[1]:
             raise Wrong("Call `draw` once in each pass, and ask it for all `count` proposals.")
         return 0.8 * recent[:, -1:] + 0.2 * recent[:, :1] + remaining.pop(0)
 
     return draw
 
 
-def _use_choice(solution: Any, history: Tensor, moves: Tensor) -> Any:
-    return solution(_sampler(moves, history.shape[1]), history, *moves.shape[:2])
+def _use_choice(solution: Any, history: Tensor, proposed: Tensor) -> Any:
+    return solution(_sampler(proposed, history.shape[1]), history, *proposed.shape[:2])
 
 
 def _speed(poses: Tensor) -> Tensor:
@@ -193,14 +196,15 @@ def _speed(poses: Tensor) -> Tensor:
     return speed
 
 
-def _kept(history: Tensor, moves: Tensor, fault: str = "") -> Tensor:
+def _kept(history: Tensor, proposed: Tensor, fault: str = "") -> Tensor:
     frames, poses = history.shape[1], history
-    draw = _sampler(moves, frames)
-    for _ in moves:
-        proposals = draw(poses[:, -frames:], moves.shape[1])
+    draw = _sampler(proposed, frames)
+    for _ in proposed:
+        proposals = draw(poses[:, -frames:], proposed.shape[1])
         wanted = _speed(poses[:, -frames:] if fault == "drift" else history)
         joined = [p if fault == "seam" else torch.cat([poses[:, -1:], p], 1) for p in proposals]
-        misfit = torch.stack([(_speed(path) - wanted).abs() for path in joined])
+        misfit = torch.stack([_speed(path) - wanted for path in joined])
+        misfit = misfit if fault == "sign" else misfit.abs()
         misfit = misfit.mean(dim=1, keepdim=True).expand_as(misfit) if fault == "batch" else misfit
         best = misfit.argmin(dim=0).view(1, -1, 1, 1, 1)
         poses = torch.cat([poses, proposals.take_along_dim(best, dim=0)[0]], dim=1)
@@ -209,13 +213,14 @@ def _kept(history: Tensor, moves: Tensor, fault: str = "") -> Tensor:
 
 def _choice_case(passes: int, count: int, batch: int, frames: int, each: int) -> Case:
     sizes = 2 * torch.rand(passes, count, batch, 1, 1, 1)
-    moves = sizes * torch.randn(passes, count, batch, each, 2, 3)
-    return {"history": torch.randn(batch, frames, 2, 3), "moves": moves}
+    proposed = sizes * torch.randn(passes, count, batch, each, 2, 3)
+    return {"history": torch.randn(batch, frames, 2, 3), "proposed": proposed}
 
 
 _CHOICE_FAULTS = {
     "drift": "The wanted speed is measured anew in each pass, so the misses add up.",
     "seam": "The step into a proposal is left out of its speed, so a jump there goes unseen.",
+    "sign": "The slowest proposal always wins. Too slow is as far off as too fast.",
     "batch": "One proposal number serves the whole batch. Each window makes its own choice.",
 }
 _CHOICE = Task(

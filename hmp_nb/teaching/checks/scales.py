@@ -230,6 +230,8 @@ def _step_is_thrifty(step: Any) -> None:
         (30, 24, 32, 2),
         (3, 30, 4, 8),
         (24, 30, 2, 32),
+        (75, 12, 8, 2),  # the smaller product in between is the dearer one
+        (12, 6, 12, 4),  # counting joints in place of nodes would choose wrongly
     ]:
         module = step(torch.ones(after // 3, before // 3), features, out)
         with FlopCounterMode(display=False) as counter:
