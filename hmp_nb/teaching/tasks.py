@@ -35,6 +35,11 @@ class Mistake:
     gives: Callable[..., Any] | None = None  # None if a trial recognises it
 
 
+def mistakes_of(right: Callable[..., Any], faults: Mapping[str, str]) -> list[Mistake]:
+    """A mistake for each name that `right` takes as its `fault`, with that fault's advice."""
+    return [Mistake(advice, partial(right, fault=fault)) for fault, advice in faults.items()]
+
+
 class Wrong(Exception):
     """What a check found, in words for the student."""
 

@@ -15,7 +15,7 @@ from torch import Tensor, nn
 from torch.func import functional_call
 
 from ...layers.stages import running_mean
-from ..tasks import Case, Mistake, Task, Wrong
+from ..tasks import Case, Mistake, Task, Wrong, mistakes_of
 
 # %% ../../../nbs/internals/teaching/checks/families.ipynb #3f61eed0
 def _use_memory(solution: Any, x: Tensor, gate: Tensor, candidate: Tensor) -> Any:
@@ -55,7 +55,7 @@ _MEMORY_FAULTS = {
 _MEMORY = Task(
     _memory_cases,
     _memory,
-    [Mistake(advice, partial(_memory, fault=fault)) for fault, advice in _MEMORY_FAULTS.items()],
+    mistakes_of(_memory, _MEMORY_FAULTS),
     gradients=["x", "gate", "candidate"],
     use=_use_memory,
 )
@@ -237,7 +237,7 @@ _LADDER = Task(
         for shape, observed in [((3, 3, 3, 3, 3), 1), ((4, 1, 7, 2, 3), 2), ((1, 2, 5, 4, 3), 3)]
     ],
     _ladder,
-    [Mistake(advice, partial(_ladder, fault=fault)) for fault, advice in _LADDER_FAULTS.items()],
+    mistakes_of(_ladder, _LADDER_FAULTS),
     gradients=["guesses"],
 )
 

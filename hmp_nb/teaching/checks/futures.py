@@ -6,8 +6,7 @@
 __all__ = []
 
 # %% ../../../nbs/internals/teaching/checks/futures.ipynb #e1b5a9c7
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable
 from itertools import permutations
 from typing import Any
 
@@ -15,13 +14,17 @@ import torch
 from torch import Tensor
 from torch.linalg import vector_norm
 
-from ..tasks import Case, Mistake, Task, Wrong, agrees, has_finite_gradients
+from hmp_nb.teaching.tasks import (
+    Case,
+    Mistake,
+    Task,
+    Wrong,
+    agrees,
+    has_finite_gradients,
+    mistakes_of,
+)
 
 # %% ../../../nbs/internals/teaching/checks/futures.ipynb #8337c5a1
-def _mistakes(right: Callable[..., Any], faults: Mapping[str, str]) -> list[Mistake]:
-    return [Mistake(advice, partial(right, fault=fault)) for fault, advice in faults.items()]
-
-
 def _sample_cases(*shapes: tuple[int, int, int, int]) -> list[Case]:
     return [{"samples": torch.randn(*s, 3), "truth": torch.randn(*s[1:], 3)} for s in shapes]
 
@@ -63,7 +66,7 @@ _ENERGY_FAULTS = {
 _ENERGY = Task(
     lambda: _sample_cases((3, 3, 3, 3), (5, 2, 4, 1), (2, 1, 1, 6), (1, 4, 2, 2)),
     _energy,
-    [_INFINITE_SLOPE, *_mistakes(_energy, _ENERGY_FAULTS)],
+    [_INFINITE_SLOPE, *mistakes_of(_energy, _ENERGY_FAULTS)],
     gradients=["samples"],
     trials=[_try_equal_samples],
 )
@@ -99,7 +102,7 @@ _BEST_FAULTS = {
 _BEST = Task(
     lambda: _sample_cases((6, 6, 6, 3), (9, 5, 4, 2), (3, 1, 2, 1), (1, 2, 1, 4)),
     _best,
-    [_STITCHED, *_mistakes(_best, _BEST_FAULTS)],
+    [_STITCHED, *mistakes_of(_best, _BEST_FAULTS)],
     trials=[_try_stitching],
 )
 
@@ -134,7 +137,7 @@ _BONES = Task(
         _bone_case([-1, 0, 1], (3, 3), (3, 3)),
     ],
     _resized,
-    _mistakes(_resized, _BONE_FAULTS),
+    mistakes_of(_resized, _BONE_FAULTS),
     gradients=["poses", "lengths"],
 )
 
@@ -167,7 +170,7 @@ _FLOW = Task(
         for shape, steps in [((4, 3), 2), ((5,), 1), ((2, 3, 2, 3), 10)]
     ],
     _followed,
-    _mistakes(_followed, _FLOW_FAULTS),
+    mistakes_of(_followed, _FLOW_FAULTS),
     use=lambda solution, noise, steps: solution(_direction, noise, steps),
 )
 
@@ -226,7 +229,7 @@ _CHOICE_FAULTS = {
 _CHOICE = Task(
     lambda: [_choice_case(*n) for n in [(4, 5, 5, 3, 3), (3, 9, 4, 5, 2), (2, 1, 1, 2, 4)]],
     _kept,
-    _mistakes(_kept, _CHOICE_FAULTS),
+    mistakes_of(_kept, _CHOICE_FAULTS),
     use=_use_choice,
 )
 
