@@ -37,6 +37,12 @@ def test_the_interval_for_clips_is_close_to_the_paired_t_interval():
     assert found.margin == pytest.approx((high - low) / 2, rel=0.05)
 
 
+def test_allowing_for_other_clips_never_narrows_the_interval():
+    ours = np.array([[40.0], [41.0], [42.0]]) + np.array([-0.8, -0.4, 0, 0.4, 0.8])
+    found = paired_difference(ours, np.full((3, 5), 40.0), np.full(5, 0.2), list("abcde"))
+    assert found.margin >= found.seed_margin > 0
+
+
 def test_the_interval_holds_the_truth_when_clips_of_a_subject_are_alike():
     rng, subjects = np.random.default_rng(0), np.repeat(list("abcdef"), 10)
     held = {"subjects": 0, "clips": 0}

@@ -53,7 +53,9 @@ def paired_difference(
     gaps = ours.mean(axis=0) - theirs.mean(axis=0)
     scores = [errors @ weights for errors in (ours, theirs) if len(errors) > 1]
     seeds = [(float(runs.var(ddof=1)) / len(runs), len(runs)) for runs in scores]
-    margin = None
+    margin, seed_margin = None, _margin(seeds)
     if len(set(groups)) > 1:
-        margin = _margin([*seeds, _resampled_variance(gaps, weights, groups)])
-    return Difference(float(gaps @ weights), margin, _margin(seeds))
+        both = _margin([*seeds, _resampled_variance(gaps, weights, groups)])
+        # A small second variance adds degrees of freedom, which must not narrow the interval.
+        margin = max(both or 0.0, seed_margin or 0.0)
+    return Difference(float(gaps @ weights), margin, seed_margin)
