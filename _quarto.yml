@@ -294,6 +294,8 @@ website:
           - section: The lessons' tools
             contents:
               - internals/teaching/stored_results.ipynb
+              - internals/teaching/ablations.ipynb
+              - internals/teaching/reproductions.ipynb
               - internals/teaching/lessons.ipynb
               - internals/teaching/diagrams.ipynb
               - internals/teaching/shapes.ipynb

@@ -32,6 +32,13 @@ def find_checkout() -> Path | None:
             return folder
     return None
 
+
+def stored_file(name: str) -> Path:
+    """A file among the stored results: the checkout's, or else the package's."""
+    if (checkout := find_checkout()) and (path := checkout / "hmp_nb" / "results" / name).exists():
+        return path
+    return Path(str(files("hmp_nb"))) / "results" / name
+
 # %% ../../nbs/internals/teaching/stored_results.ipynb #3920a797
 def project_root() -> Path:
     """The checkout that holds the lessons."""
@@ -40,15 +47,9 @@ def project_root() -> Path:
     return folder
 
 
-def _result_file(name: str) -> Path:
-    return project_root() / "hmp_nb" / "results" / f"{name}.json"
-
-
 def read_results(name: str) -> Any:
     """The stored results called `name`: the checkout's, or else those in the package."""
-    if find_checkout() and _result_file(name).exists():
-        return json.loads(read_text(_result_file(name)))
-    return json.loads(read_text(Path(str(files("hmp_nb"))) / "results" / f"{name}.json"))
+    return json.loads(read_text(stored_file(f"{name}.json")))
 
 
 def hardware() -> str:
@@ -68,7 +69,8 @@ def store_tables(name: str, command: str, tables: Mapping[str, Table]) -> None:
     """Write the checkout's results called `name`."""
     content = {"command": command, "hardware": hardware(), "versions": versions()}
     text = json.dumps(content | {"tables": {key: asdict(t) for key, t in tables.items()}})
-    write_file(_result_file(name), text.replace("], [", "],\n [") + "\n")
+    path = project_root() / "hmp_nb" / "results" / f"{name}.json"
+    write_file(path, text.replace("], [", "],\n [") + "\n")
 
 
 def stored_table(name: str, key: str) -> Table:
