@@ -14,6 +14,7 @@ from fold_cells import with_folds
 
 import hmp_nb as hmp
 from hmp_nb._released_paths import MOVED
+from hmp_nb.teaching.reproductions import REPRODUCED
 from hmp_nb.teaching.stored_results import read_results
 
 LIBRARY = {"motion", "viz", "io", "data", "layers", "learn", "models", "inference"}
@@ -103,6 +104,15 @@ def test_the_readme_has_the_measured_scores():
         r["variant"]: [s["score"] for s in runs if s["variant"] == r["variant"]] for r in runs
     }
     assert dict(rows) == {name: f"{sum(seeds) / 3:.1f}" for name, seeds in scores.items()}
+
+
+def test_the_readme_sets_only_the_papers_sampling_beside_published_scores():
+    table = (ROOT / "README.md").read_text().split("| Published score |")[1].split("\n\n")[0]
+    runs = read_results("papers-sampling")["runs"]
+    scores = [read_results(f"reproduction/{name}")["score"] for name in REPRODUCED]
+    for name in ["trajgcn", "capstone"]:
+        scores.append(sum(run["score"] for run in runs if run["variant"] == name) / 3)
+    assert re.findall(r"^\|[^|]+\| ([\d.]+) ", table, re.MULTILINE) == [f"{s:.1f}" for s in scores]
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
