@@ -6,7 +6,6 @@
 __all__ = []
 
 # %% ../../nbs/internals/teaching/ablations.ipynb #f73f3a84
-from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import mean
 
@@ -86,10 +85,10 @@ def gains_table(study: str) -> Table:
     return Table("What each idea gains on real motion", rows, notes, heads=2)
 
 
-def draw_gains(ideas: Sequence[Idea] = IDEAS) -> Axes:
+def draw_gains() -> Axes:
     """A row for each idea: our gain with both its intervals, and its paper's claim."""
-    _, ax = plt.subplots(figsize=(7.5, 1.3 + 0.33 * len(ideas)))
-    gains, rows = [measured_gain(idea) for idea in ideas], range(len(ideas))
+    _, ax = plt.subplots(figsize=(7.5, 1.3 + 0.33 * len(IDEAS)))
+    gains, rows = [measured_gain(idea) for idea in IDEAS], range(len(IDEAS))
     values = [gain.value for gain in gains]
     for margins, width, label in [
         ([gain.margin for gain in gains], 1, "95% interval, on new clips"),
@@ -97,11 +96,11 @@ def draw_gains(ideas: Sequence[Idea] = IDEAS) -> Axes:
     ]:
         ax.errorbar(values, rows, xerr=margins, fmt="none", color=TRUTH, lw=width, label=label)
     ax.plot(values, rows, "o", color=TRUTH, mfc="white", ms=7, zorder=3, label="our gain")
-    claims = [(idea.claim, row) for row, idea in enumerate(ideas) if idea.claim is not None]
+    claims = [(idea.claim, row) for row, idea in enumerate(IDEAS) if idea.claim is not None]
     ax.plot(*zip(*claims, strict=True), "D", color=FORECAST, zorder=3, label="the paper's claim")
     ax.axvline(0, color="0.3", ls="-", lw=1)
-    ax.set_yticks(rows, [idea.name for idea in ideas])
-    ax.set(xlabel="gain from the idea (% of the error without it)", ylim=(len(ideas) - 0.4, -0.6))
+    ax.set_yticks(rows, [idea.name for idea in IDEAS])
+    ax.set(xlabel="gain from the idea (% of the error without it)", ylim=(len(IDEAS) - 0.4, -0.6))
     ax.grid(axis="y", color="0.9")
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return ax
