@@ -36,6 +36,10 @@ IDEAS = (
     Idea("increments alone", "stbmp", "positions", "increments alone", claim=15.0),
     Idea("increments with the pose", "stbmp", "positions"),
     Idea("distillation", "stbmp", "no distillation", claim=2.4),
+    # J. Wang et al. 2024, whose tables we could not read
+    Idea("several graphs", "stms", "one subgraph", "no homogeneity"),
+    Idea("homogeneity", "stms", "no homogeneity"),
+    Idea("consistency", "stms", "no consistency"),
 )
 
 # %% ../../nbs/internals/teaching/ablations.ipynb #ffa8d1f0
@@ -76,7 +80,7 @@ def gains_table(study: str) -> Table:
     for idea in (idea for idea in IDEAS if idea.study == study):
         gain = measured_gain(idea)
         margins = [f"±{margin:.1f}%" for margin in (gain.seed_margin, gain.margin)]
-        claim = "none" if idea.claim is None else _per_cent(idea.claim)
+        claim = "none known" if idea.claim is None else _per_cent(idea.claim)
         rows.append([idea.name, gain.without, gain.having, _per_cent(gain.value), *margins, claim])
     notes = [
         "Five-action scores on CMU's validation clips, as means of three seeds, with 95% margins.",
