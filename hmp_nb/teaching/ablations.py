@@ -32,6 +32,13 @@ IDEAS = (
     # Dang et al. 2021, Tables 6 and 7, on CMU
     Idea("the U", "msrgcn", "one scale", "no intermediate losses", claim=7.8),
     Idea("intermediate losses", "msrgcn", "no intermediate losses", claim=1.4),
+    # Li et al. 2022, Tables 7, 10 and 2, on Human3.6M; the last is for parts and fusion together
+    Idea("scattering", "spgsn", "low-pass filter alone", "mean of the leaves", claim=5.7),
+    Idea("aggregation", "spgsn", "mean of the leaves", claim=1.8),
+    Idea("fusion", "spgsn", "no fusion", claim=3.0),
+    # X. Wang et al. 2023, Table 4, on Human3.6M with shared key times
+    Idea("key poses", "s2m", "no key poses"),
+    Idea("the unified graph", "s2m", "separate graphs", claim=0.7),
     # J. Wang et al. 2023, Table 5, on Human3.6M; the first includes the leak, and the last does not
     Idea("increments alone", "stbmp", "positions", "increments alone", claim=15.0),
     Idea("increments with the pose", "stbmp", "positions"),

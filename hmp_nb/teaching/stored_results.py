@@ -135,7 +135,8 @@ def study_table(name: str, variants: Sequence[str] = (), every_frame: bool = Fal
         scored = runs[0]["score"] is not None  # a short horizon has no score
         score = [errors.mean(), _range(runs) if len(runs) > 1 else None] if scored else [None, None]
         rows.append([variant, f"{runs[0]['parameters']:,}", *map(at.get, frames), *score])
-    return Table(study["title"], rows, [_method(study)])
+    shown = [run for run in study["runs"] if not variants or run["variant"] in variants]
+    return Table(study["title"], rows, [_method(study | {"runs": shown})])
 
 # %% ../../nbs/internals/teaching/stored_results.ipynb #30f9b14a
 def _training_files(study: Mapping[str, Any]) -> tuple[int, int]:
