@@ -146,8 +146,13 @@ def _training_files(study: Mapping[str, Any]) -> tuple[int, int]:
     return whole - sum(map(int, missing)), whole
 
 
-def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "small") -> Table:
-    """The stored test errors of some small models, above those of some published ones."""
+def published_table(
+    ours: Sequence[str], theirs: Sequence[str], source: str = "small", brief: bool = False
+) -> Table:
+    """The stored test errors of some small models, above those of some published ones.
+
+    A `brief` table has no column for washwindow, and one note.
+    """
     study, published = read_results(source), read_results("published")
 
     def cells(actions: Mapping[str, Any]) -> list[float | None]:
@@ -162,6 +167,9 @@ def published_table(ours: Sequence[str], theirs: Sequence[str], source: str = "s
         means = {a: np.mean([run["actions"][a] for run in runs], 0) for a in runs[0]["actions"]}
         rows.append([name, *cells(means), _range(runs) if runs[0]["steps"] else None])
     rows += [[f"{n}, published", *cells(published["errors"][n]), None] for n in theirs]
+    if brief:
+        note = "In benchmark mm. Ours are small, and favour short clips, which helps this score."
+        return Table("On the test split", [[*row[:-2], row[-1]] for row in rows], [note])
     used, whole = _training_files(study)
     untrained = "train/washwindow (5)" in " ".join(study["notes"])
     notes = [
