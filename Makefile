@@ -66,7 +66,7 @@ results: $(READY) ## Retrain and rescore every study (or STUDY=small); hours, an
 	$(if $(STUDY),,$(BIN)/python tools/bench costs)
 
 reproduce: $(READY) ## Train the paper sizes by their recipes (or RUN=trajgcn); hours each, and resumable
-	$(BIN)/python tools/reproduce.py $(RUN)
+	$(BIN)/python tools/reproduce.py $(RUN) --threads $(or $(THREADS),1)
 
 general: $(READY) ## Retrain the shipped `general-2`, and score it on the BVH files in FILES
 	$(BIN)/python tools/general.py "$(FILES)"

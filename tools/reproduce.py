@@ -1,6 +1,6 @@
 """Train the paper sizes on CMU by their papers' recipes, into hmp_nb/results/reproduction.
 
-    python tools/reproduce.py [NAME...] [--runs FOLDER]
+    python tools/reproduce.py [NAME...] [--runs FOLDER] [--threads N]
 
 Each run takes hours on one core, and goes on from its folder if it is stopped. It trains on every
 training clip with seed 0, and its last epoch is reported. The test score after each epoch is kept
@@ -17,7 +17,7 @@ from typing import Any
 import torch
 
 import hmp_nb as hmp
-from hmp_nb.core.errors import lookup
+from hmp_nb.core.errors import lookup, whole_number
 from hmp_nb.core.files import write_file
 from hmp_nb.data.dataset import Dataset
 from hmp_nb.learn.forecaster import count_parameters
@@ -41,8 +41,8 @@ class Plan:
 
 PLANS = {
     "trajgcn": Plan("trajgcn"),
-    "msrgcn": Plan("msrgcn"),
-    "msrgcn-one-scale": Plan("msrgcn", {"scales": 1}),
+    "msrgcn": Plan("msrgcn", epochs=25),
+    "msrgcn-one-scale": Plan("msrgcn", {"scales": 1}, epochs=25),
     "stms": Plan("stms"),
     "stbmp": Plan("stbmp", epochs=50),
     "s2m": Plan("s2m", epochs=20),
@@ -73,16 +73,19 @@ def reproduce(name: str, data: Dataset, runs: Path) -> float:
     )
     epoch_ends = {-(-steps * epoch // epochs) for epoch in range(1, epochs + 1)}
 
+    scored = [clip for clip in data.clips("test") if clip.action in data.protocol.score_actions]
+
     def score_epochs(row: dict[str, Any]) -> None:
         if row["step"] in epoch_ends:
-            row["score"] = hmp.evaluate(model, data).score
+            row["score"] = hmp.evaluate(model, data.only("test", scored)).score
 
     saving = {"out": runs / name, "resume": True, "save_every": SAVE_EVERY, "save_minutes": 10}
     run = hmp.fit(model, data, callback=score_epochs, progress=False, **saving, **shortened)
     report = hmp.evaluate(model, data)
+    threads = torch.get_num_threads()
     about = {
-        "command": f"make reproduce RUN={name}",
-        "hardware": f"one thread of {hardware()}",
+        "command": f"make reproduce RUN={name}" + (f" THREADS={threads}" if threads > 1 else ""),
+        "hardware": f"{f'{threads} threads' if threads > 1 else 'one thread'} of {hardware()}",
         "versions": versions(),
         "path": run.log[-1]["path"],
         "hours": round(run.log[-1]["cpu_seconds"] / 3600, 2),
@@ -103,10 +106,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("name", nargs="*", help=f"of {', '.join(PLANS)} (default: all)")
     parser.add_argument("--runs", type=Path, default=ROOT / "runs" / "reproduction")
+    parser.add_argument("--threads", type=int, default=1, help="of the processor (default: 1)")
     args = parser.parse_args()
     for name in args.name:
         lookup(name, PLANS, "run")
-    torch.set_num_threads(1)
+    torch.set_num_threads(whole_number(args.threads, "--threads"))
     data = hmp.load_dataset("cmu")
     for name in args.name or PLANS:
         print(f"{name}: {reproduce(name, data, args.runs):.2f}", flush=True)
