@@ -262,6 +262,7 @@ website:
               - internals/models/sampler.ipynb
               - internals/models/flow.ipynb
               - internals/layers/activation.ipynb
+              - internals/layers/graph_product.ipynb
               - internals/layers/mixer.ipynb
               - internals/layers/pace.ipynb
               - internals/layers/rigid_bones.ipynb

@@ -35,20 +35,35 @@ class Dropout(nn.Module):
         return x * kept.to(x.dtype).mul_(1 / (1 - self.p))
 
 # %% ../../nbs/internals/layers/activation.ipynb #f5cbb263
+# The two polynomials in x squared, from the highest power down.
+_ABOVE = (1.0, 2145.0, 675675.0, 64324260.0, 1964187225.0, 13749310575.0)
+_BELOW = (66.0, 45045.0, 7567560.0, 413513100.0, 6547290750.0, 13749310575.0)
+_LEVEL_FROM = 7.6
+
+
 def _compiling() -> bool:
     return torch.compiler.is_compiling() and torch.is_grad_enabled()
 
 
-def _tanh_by_sigmoid(x: Tensor) -> Tensor:
-    return 2 * torch.sigmoid(2 * x) - 1
+def _polynomial(coefficients: tuple[float, ...], x: Tensor) -> Tensor:
+    value = coefficients[0] * x + coefficients[1]
+    for coefficient in coefficients[2:]:
+        value = value * x + coefficient
+    return value
+
+
+def _tanh_by_fraction(x: Tensor) -> Tensor:
+    x = x.clamp(-_LEVEL_FROM, _LEVEL_FROM)
+    square = x * x
+    return x * _polynomial(_ABOVE, square) / _polynomial(_BELOW, square)
 
 
 class _Tanh(torch.autograd.Function):
-    """Keeps its output for the gradient, where the compiler would work the sigmoid out again."""
+    """Keeps its output for the gradient, where the compiler would work the fraction out again."""
 
     @staticmethod
     def forward(ctx: Any, x: Tensor) -> Tensor:
-        y = _tanh_by_sigmoid(x)
+        y = _tanh_by_fraction(x)
         ctx.save_for_backward(y)
         return y
 
@@ -72,7 +87,7 @@ class _NormTanh(torch.autograd.Function):
         ctx: Any, x: Tensor, mean: Tensor, spread: Tensor, gain: Tensor, bias: Tensor
     ) -> Tensor:
         inverse = 1 / spread
-        y = _tanh_by_sigmoid((x - mean) * (gain * inverse) + bias).to(x.dtype)
+        y = _tanh_by_fraction((x - mean) * (gain * inverse) + bias).to(x.dtype)
         ctx.save_for_backward(x, mean, inverse, gain, y)
         return y
 

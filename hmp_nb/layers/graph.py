@@ -10,6 +10,7 @@ import torch
 from torch import Tensor, nn
 
 from .activation import Activation
+from .graph_product import graph_product
 
 # %% ../../nbs/course/09_graph_convolution.ipynb #0cfc3239
 def near_identity(*shape: int) -> nn.Parameter:
@@ -28,9 +29,7 @@ class GraphConv(nn.Module):
         self.bias = nn.Parameter(torch.zeros(features_out)) if last else None
 
     def forward(self, x: Tensor) -> Tensor:
-        adjacency = self.adjacency.expand(x.shape[0], -1, -1)
-        widening = self.weight.shape[0] <= self.weight.shape[1]
-        y = (adjacency @ x) @ self.weight if widening else adjacency @ (x @ self.weight)
+        y = graph_product(self.adjacency, x, self.weight)  # adjacency @ x @ weight, made fast
         return y if self.bias is None else y + self.bias
 
 # %% ../../nbs/course/09_graph_convolution.ipynb #fb9408ae

@@ -34,6 +34,10 @@ class Resample(nn.Module):
         return resampled
 
 # %% ../../nbs/course/14_graph_unet.ipynb #f8d90801
+class _Merge(nn.Linear):
+    hot = True  # as Resample is
+
+
 class UShape(nn.Module):
     """Features of the finest scale to features of every scale; `shapes` are (nodes, features)."""
 
@@ -56,7 +60,7 @@ class UShape(nn.Module):
         self.up = nn.ModuleList(Resample(coarse, fine, activated) for fine, coarse in steps)
         self.concatenate = concatenate
         widths = [width for _, width in shapes[:-1]] if concatenate else []
-        self.merge = nn.ModuleList(nn.Linear(2 * width, width) for width in widths)
+        self.merge = nn.ModuleList(_Merge(2 * width, width) for width in widths)
 
     def forward(self, x: Tensor) -> list[Tensor]:
         features = []

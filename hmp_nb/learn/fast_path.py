@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -72,7 +73,9 @@ def _fast_forward(block: nn.Module, path: FastPath) -> Callable[[Tensor], Tensor
     fast = plain
     if path.compiled:
         # With PyTorch's own random numbers, a compiled block drops what an eager one drops.
-        fast = torch.compile(plain, dynamic=False, options={"fallback_random": True})
+        # Its inputs' shapes are checked on the way in, so the checks between its loops can go.
+        options: dict[str, Any] = {"fallback_random": True, "size_asserts": False}
+        fast = torch.compile(plain, dynamic=False, options=options)
 
     def forward(x: Tensor) -> Tensor:
         if not block.training:
