@@ -18,7 +18,7 @@ from .stored_results import read_results, stored_file
 
 # %% ../../nbs/internals/teaching/reproductions.ipynb #2996dbce
 # For each stored run, the name of its design in its paper.
-REPRODUCED = {"trajgcn": "Traj-GCN"}
+REPRODUCED = {"trajgcn": "Traj-GCN", "msrgcn": "MSR-GCN", "msrgcn-one-scale": "MSR-GCN-1L"}
 
 
 def stored_curve(name: str) -> dict[str, list[float]]:
@@ -36,14 +36,15 @@ def _by_action(errors: Mapping[str, Sequence[float]]) -> list[float]:
 def reproduction_table(names: Sequence[str] = tuple(REPRODUCED)) -> Table:
     """Each run's errors by action, above its paper's if those are published."""
     published = read_results("published")
-    rows: list[list[object]] = [["", "epochs", *CMU_PROTOCOL.score_actions, "score"]]
+    rows: list[list[object]] = [["", "weights", "epochs", *CMU_PROTOCOL.score_actions, "score"]]
     notes = ["Benchmark mm on the CMU test split. Ours are one seed, at the last epoch."]
     for name in names:
         run, title = read_results(f"reproduction/{name}"), REPRODUCED[name]
         epochs = f"{run['epochs']} of {run['epochs_of_recipe']}"
-        rows.append([f"{title}, ours", epochs, *_by_action(run["actions"])])
+        weights = f"{run['parameters'] / 1e6:.2f} M"
+        rows.append([f"{title}, ours", weights, epochs, *_by_action(run["actions"])])
         if (theirs := published["errors"].get(title)) is not None:
-            rows.append([f"{title}, published", "", *_by_action(theirs)])
+            rows.append([f"{title}, published", "", "", *_by_action(theirs)])
             notes.append(f"{title}, published: {published['sources'][title]}.")
     notes.append(f'Made by: make reproduce RUN="{" ".join(names)}"')
     return Table("The papers' sizes, trained by their recipes", rows, notes)
