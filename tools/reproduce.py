@@ -44,7 +44,7 @@ PLANS = {
     "msrgcn": Plan("msrgcn", epochs=25),
     "msrgcn-one-scale": Plan("msrgcn", {"scales": 1}, epochs=25),
     "stms": Plan("stms"),
-    "stbmp": Plan("stbmp", epochs=50),
+    "stbmp": Plan("stbmp", epochs=25),
     "s2m": Plan("s2m", epochs=20),
     "spgsn": Plan("spgsn", epochs=10),
 }

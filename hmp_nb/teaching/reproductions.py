@@ -18,7 +18,12 @@ from .stored_results import read_results, stored_file
 
 # %% ../../nbs/internals/teaching/reproductions.ipynb #2996dbce
 # For each stored run, the name of its design in its paper.
-REPRODUCED = {"trajgcn": "Traj-GCN", "msrgcn": "MSR-GCN", "msrgcn-one-scale": "MSR-GCN-1L"}
+REPRODUCED = {
+    "trajgcn": "Traj-GCN",
+    "msrgcn": "MSR-GCN",
+    "msrgcn-one-scale": "MSR-GCN-1L",
+    "stbmp": "STBMP",
+}
 
 
 def stored_curve(name: str) -> dict[str, list[float]]:
