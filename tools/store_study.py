@@ -93,6 +93,7 @@ def store(study: Study) -> None:
         "command": f"make results STUDY={name}",
         "data": study.data.name,
         "split": plan.split,
+        "checkpoint": plan.checkpoint,
         "frames": study.data.protocol.frames,
         "notes": study.data.notes,
         "hardware": f"one thread of {hardware()}",

@@ -114,9 +114,8 @@ def _method(study: Mapping[str, Any]) -> str:
     what = f"Errors on the {data} {split} split, in mm"
     if data == "cmu":
         what = f"Five-action errors on the CMU {split} split, in benchmark mm"
-    when = (
-        "at the best of ten checkpoints in" if (data, split) == ("cmu", "validation") else "after"
-    )
+    chosen = (data, split) == ("cmu", "validation") and study.get("checkpoint") != "last"
+    when = "at the best of ten checkpoints in" if chosen else "after"
     spread = f"the mean of seeds {', '.join(map(str, seeds))}, and their range"
     spread = spread if len(seeds) > 1 else "one seed"
     return f"{what}, {when} {steps} steps; {spread}. Made by: {study['command']}"
