@@ -23,6 +23,7 @@ REPRODUCED = {
     "msrgcn": "MSR-GCN",
     "msrgcn-one-scale": "MSR-GCN-1L",
     "stbmp": "STBMP",
+    "stms": "STMS-GCN",
 }
 
 
