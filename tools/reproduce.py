@@ -4,12 +4,14 @@
 
 Each run takes hours on one core, and goes on from its folder if it is stopped. It trains on every
 training clip with seed 0, and its last epoch is reported. The test score after each epoch is kept
-as a record, and nothing is chosen by it.
+as a record, and nothing is chosen by it. The log has 100 rows, so where the epochs do not divide
+100, an epoch is scored at the row nearest its end; the last is exact.
 """
 
 import argparse
 import json
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -36,7 +38,7 @@ class Plan:
 
     model: str
     config: dict[str, Any] = field(default_factory=dict)
-    epochs: int | None = None  # a divisor of LOG_ROWS, so that a row of the log ends each epoch
+    epochs: int | None = None
 
 
 PLANS = {
@@ -45,15 +47,20 @@ PLANS = {
     "msrgcn-one-scale": Plan("msrgcn", {"scales": 1}, epochs=25),
     "stms": Plan("stms"),
     "stbmp": Plan("stbmp", epochs=25),
-    "s2m": Plan("s2m", epochs=20),
-    "spgsn": Plan("spgsn", epochs=10),
+    "s2m": Plan("s2m", epochs=9),
+    "spgsn": Plan("spgsn", epochs=12),
 }
+
+
+def epoch_ends(epochs: int) -> list[int]:
+    """The number of rows in the log when each epoch ends, to the nearest row."""
+    return [round(LOG_ROWS * epoch / epochs) for epoch in range(1, epochs + 1)]
 
 
 def curve(run: Run) -> str:
     """A CSV of each epoch's mean training loss and five-action score."""
-    each = LOG_ROWS // run.config["recipe"]["epochs"]
-    epochs = [run.log[first : first + each] for first in range(0, LOG_ROWS, each)]
+    ends = epoch_ends(run.config["recipe"]["epochs"])
+    epochs = [run.log[first:end] for first, end in pairwise([0, *ends])]
     lines = [
         f"{epoch},{mean(row['loss'] for row in rows):.3f},{rows[-1]['score']:.3f}\n"
         for epoch, rows in enumerate(epochs, 1)
@@ -71,12 +78,12 @@ def reproduce(name: str, data: Dataset, runs: Path) -> float:
     steps = Recipe(epochs=epochs, batch_size=recipe.batch_size).total_steps(
         len(data.windows("train"))
     )
-    epoch_ends = {-(-steps * epoch // epochs) for epoch in range(1, epochs + 1)}
+    scored_steps = {-(-steps * rows // LOG_ROWS) for rows in epoch_ends(epochs)}
 
     scored = [clip for clip in data.clips("test") if clip.action in data.protocol.score_actions]
 
     def score_epochs(row: dict[str, Any]) -> None:
-        if row["step"] in epoch_ends:
+        if row["step"] in scored_steps:
             row["score"] = hmp.evaluate(model, data.only("test", scored)).score
 
     saving = {"out": runs / name, "resume": True, "save_every": SAVE_EVERY, "save_minutes": 10}
