@@ -22,6 +22,7 @@ REPRODUCED = {
     "trajgcn": "Traj-GCN",
     "msrgcn": "MSR-GCN",
     "msrgcn-one-scale": "MSR-GCN-1L",
+    "s2m": "Snippet-to-Motion",
     "stbmp": "STBMP",
     "stms": "STMS-GCN",
 }
