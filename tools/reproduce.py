@@ -39,15 +39,18 @@ class Plan:
     model: str
     config: dict[str, Any] = field(default_factory=dict)
     epochs: int | None = None
+    lr: float | None = None  # in place of its paper's, and chosen on validation clips
 
 
 PLANS = {
     "trajgcn": Plan("trajgcn"),
     "msrgcn": Plan("msrgcn", epochs=25),
-    "msrgcn-one-scale": Plan("msrgcn", {"scales": 1}, epochs=25),
+    "msrgcn-one-scale-short": Plan("msrgcn", {"scales": 1}, epochs=25),
+    "msrgcn-one-scale": Plan("msrgcn", {"scales": 1}),
     "stms": Plan("stms"),
     "stbmp": Plan("stbmp", epochs=25),
     "s2m": Plan("s2m", epochs=9),
+    "s2m-higher-rate": Plan("s2m", epochs=9, lr=1e-3),  # by studies/s2m-paper-size.toml
     "spgsn": Plan("spgsn", epochs=12),
 }
 
@@ -74,7 +77,8 @@ def reproduce(name: str, data: Dataset, runs: Path) -> float:
     model = hmp.create_model(plan.model, data.skeleton, "paper", **plan.config)
     recipe = model.sizes["paper"].recipe
     epochs = plan.epochs or recipe.epochs
-    shortened = {"epochs": epochs, "decay": recipe.decay ** (recipe.epochs / epochs)}
+    decay = recipe.decay ** (recipe.epochs / epochs)
+    changes = {"epochs": epochs, "decay": decay, "lr": plan.lr or recipe.lr}
     steps = Recipe(epochs=epochs, batch_size=recipe.batch_size).total_steps(
         len(data.windows("train"))
     )
@@ -87,7 +91,7 @@ def reproduce(name: str, data: Dataset, runs: Path) -> float:
             row["score"] = hmp.evaluate(model, data.only("test", scored)).score
 
     saving = {"out": runs / name, "resume": True, "save_every": SAVE_EVERY, "save_minutes": 10}
-    run = hmp.fit(model, data, callback=score_epochs, progress=False, **saving, **shortened)
+    run = hmp.fit(model, data, callback=score_epochs, progress=False, **saving, **changes)
     report = hmp.evaluate(model, data)
     threads = torch.get_num_threads()
     about = {

@@ -21,7 +21,7 @@ from .stored_results import read_results, stored_file
 REPRODUCED = {
     "trajgcn": "Traj-GCN",
     "msrgcn": "MSR-GCN",
-    "msrgcn-one-scale": "MSR-GCN-1L",
+    "msrgcn-one-scale-short": "MSR-GCN-1L",
     "s2m": "Snippet-to-Motion",
     "stbmp": "STBMP",
     "stms": "STMS-GCN",
