@@ -551,7 +551,7 @@ _add_help(
 Parameters
 ----------
 order : int
-    The number of band-pass filters.
+    One less than the number of filters.
 
 Returns
 -------
@@ -579,7 +579,7 @@ Parameters
 features : int
     Features a node.
 order : int, default=2
-    The number of band-pass filters.
+    One less than the number of filters.
 depth : int, default=2
     The number of layers.
 

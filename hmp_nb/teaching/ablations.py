@@ -26,23 +26,30 @@ class Idea:
     without: str
     having: str = "the model"
     claim: float | None = None
+    claim_is_for: str | None = None  # the paper's test, where it takes out something else than ours
 
 
 IDEAS = (
     # Dang et al. 2021, Tables 6 and 7, on CMU
-    Idea("the U", "msrgcn", "one scale", "no intermediate losses", claim=7.8),
+    Idea("the U", "msrgcn", "one scale", "no intermediate losses", 7.8, "the U and its losses"),
     Idea("intermediate losses", "msrgcn", "no intermediate losses", claim=1.4),
-    # Li et al. 2022, Tables 7, 10 and 2, on Human3.6M; the last is for parts and fusion together
+    # Li et al. 2022, Tables 7, 10 and 2, on Human3.6M
     Idea("scattering", "spgsn", "low-pass filter alone", "mean of the leaves", claim=5.7),
     Idea("aggregation", "spgsn", "mean of the leaves", claim=1.8),
-    Idea("fusion", "spgsn", "no fusion", claim=3.0),
+    Idea("fusion", "spgsn", "no fusion", claim=3.0, claim_is_for="the parts and their fusion"),
     # X. Wang et al. 2023, Table 4, on Human3.6M with shared key times
     Idea("key poses", "s2m", "no key poses"),
     Idea("the unified graph", "s2m", "separate graphs", claim=0.7),
-    # J. Wang et al. 2023, Table 5, on Human3.6M; the first includes the leak, and the last does not
-    Idea("increments alone", "stbmp", "positions", "increments alone", claim=15.0),
+    # J. Wang et al. 2023, Table 5, on Human3.6M; the last is from its rows without increments
+    Idea("increments alone", "stbmp", "positions", "increments alone", 15.0, "leaked increments"),
     Idea("increments with the pose", "stbmp", "positions"),
-    Idea("distillation", "stbmp", "no distillation", claim=2.4),
+    Idea(
+        "distillation of lengths",
+        "stbmp",
+        "no distillation",
+        claim=2.4,
+        claim_is_for="the signed form",
+    ),
     # J. Wang et al. 2024, whose tables we could not read
     Idea("several graphs", "stms", "one subgraph", "no homogeneity"),
     Idea("homogeneity", "stms", "no homogeneity"),
@@ -84,13 +91,19 @@ def gains_table(study: str) -> Table:
         ["", "score", "score", "", "margin on", "margin on", "the paper's"],
         ["idea", "without", "with", "gain", "these clips", "new clips", "claim"],
     ]
-    for idea in (idea for idea in IDEAS if idea.study == study):
+    ideas = [idea for idea in IDEAS if idea.study == study]
+    for idea in ideas:
         gain = measured_gain(idea)
         margins = [f"±{margin:.1f}%" for margin in (gain.seed_margin, gain.margin)]
         claim = "none known" if idea.claim is None else _per_cent(idea.claim)
         rows.append([idea.name, gain.without, gain.having, _per_cent(gain.value), *margins, claim])
     notes = [
         "Five-action scores on CMU's validation clips, as means of three seeds, with 95% margins.",
+        *(
+            f'The claim beside "{idea.name}" is for {idea.claim_is_for}.'
+            for idea in ideas
+            if idea.claim_is_for
+        ),
         f"Made by: {read_results(study)['command']}",
     ]
     return Table("What each idea gains on real motion", rows, notes, heads=2)
