@@ -22,10 +22,13 @@ REPRODUCED = {
     "trajgcn": "Traj-GCN",
     "msrgcn": "MSR-GCN",
     "msrgcn-one-scale-short": "MSR-GCN-1L",
+    "msrgcn-one-scale": "MSR-GCN-1L",
     "s2m": "Snippet-to-Motion",
+    "s2m-higher-rate": "Snippet-to-Motion",
     "stbmp": "STBMP",
     "stms": "STMS-GCN",
 }
+_CHANGED = {"s2m-higher-rate": " at rate 0.001"}  # where a run leaves its paper's recipe
 
 
 def stored_curve(name: str) -> dict[str, list[float]]:
@@ -49,7 +52,8 @@ def reproduction_table(names: Sequence[str] = tuple(REPRODUCED)) -> Table:
         run, title = read_results(f"reproduction/{name}"), REPRODUCED[name]
         epochs = f"{run['epochs']} of {run['epochs_of_recipe']}"
         weights = f"{run['parameters'] / 1e6:.2f} M"
-        rows.append([f"{title}, ours", weights, epochs, *_by_action(run["actions"])])
+        label = f"{title}, ours{_CHANGED.get(name, '')}"
+        rows.append([label, weights, epochs, *_by_action(run["actions"])])
         if (theirs := published["errors"].get(title)) is not None:
             rows.append([f"{title}, published", "", "", *_by_action(theirs)])
             notes.append(f"{title}, published: {published['sources'][title]}.")
