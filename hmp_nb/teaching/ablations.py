@@ -31,7 +31,14 @@ class Idea:
 
 IDEAS = (
     # Dang et al. 2021, Tables 6 and 7, on CMU
-    Idea("the U", "msrgcn", "one scale", "no intermediate losses", 7.8, "the U and its losses"),
+    Idea(
+        "the U",
+        "msrgcn",
+        "one scale",
+        "no intermediate losses",
+        claim=7.8,
+        claim_is_for="the U and its losses",
+    ),
     Idea("intermediate losses", "msrgcn", "no intermediate losses", claim=1.4),
     # Li et al. 2022, Tables 7, 10 and 2, on Human3.6M
     Idea("scattering", "spgsn", "low-pass filter alone", "mean of the leaves", claim=5.7),
@@ -41,7 +48,14 @@ IDEAS = (
     Idea("key poses", "s2m", "no key poses"),
     Idea("the unified graph", "s2m", "separate graphs", claim=0.7),
     # J. Wang et al. 2023, Table 5, on Human3.6M; the last is from its rows without increments
-    Idea("increments alone", "stbmp", "positions", "increments alone", 15.0, "leaked increments"),
+    Idea(
+        "increments alone",
+        "stbmp",
+        "positions",
+        "increments alone",
+        claim=15.0,
+        claim_is_for="leaked increments",
+    ),
     Idea("increments with the pose", "stbmp", "positions"),
     Idea(
         "distillation of lengths",
