@@ -51,7 +51,7 @@ PLANS = {
     "stbmp": Plan("stbmp", epochs=25),
     "s2m": Plan("s2m", epochs=9),
     "s2m-higher-rate": Plan("s2m", epochs=9, lr=1e-3),  # by studies/s2m-paper-size.toml
-    "spgsn": Plan("spgsn", epochs=12),
+    "spgsn": Plan("spgsn", epochs=5),
 }
 
 
