@@ -2555,6 +2555,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                           'hmp_nb/teaching/reference.py')},
             'hmp_nb.teaching.reproductions': { 'hmp_nb.teaching.reproductions._by_action': ( 'internals/teaching/reproductions.html#_by_action',
                                                                                              'hmp_nb/teaching/reproductions.py'),
+                                               'hmp_nb.teaching.reproductions._scored': ( 'internals/teaching/reproductions.html#_scored',
+                                                                                          'hmp_nb/teaching/reproductions.py'),
                                                'hmp_nb.teaching.reproductions.reproduction_table': ( 'internals/teaching/reproductions.html#reproduction_table',
                                                                                                      'hmp_nb/teaching/reproductions.py'),
                                                'hmp_nb.teaching.reproductions.stored_curve': ( 'internals/teaching/reproductions.html#stored_curve',

@@ -10,6 +10,7 @@ import csv
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.files import read_text
 from ..core.tables import Table
@@ -23,12 +24,13 @@ REPRODUCED = {
     "msrgcn": "MSR-GCN",
     "msrgcn-one-scale-short": "MSR-GCN-1L",
     "msrgcn-one-scale": "MSR-GCN-1L",
+    "spgsn": "SPGSN",
     "s2m": "Snippet-to-Motion",
     "s2m-higher-rate": "Snippet-to-Motion",
     "stbmp": "STBMP",
     "stms": "STMS-GCN",
 }
-_CHANGED = {"s2m-higher-rate": " at rate 0.001"}  # where a run leaves its paper's recipe
+CHANGED = {"s2m-higher-rate": " at rate 0.001"}  # where a run leaves its paper's recipe
 
 
 def stored_curve(name: str) -> dict[str, list[float]]:
@@ -37,14 +39,18 @@ def stored_curve(name: str) -> dict[str, list[float]]:
     return {column: [float(row[column]) for row in rows] for column in rows[0]}
 
 
-def _by_action(errors: Mapping[str, Sequence[float]]) -> list[float]:
-    """Each of the five actions' mean error at the reported frames, and their mean."""
-    means = np.mean([errors[action] for action in CMU_PROTOCOL.score_actions], axis=1)
-    return [*means.tolist(), float(means.mean())]
+def _scored(errors: Mapping[str, Sequence[float | None]]) -> NDArray[np.float64]:
+    """The five actions' errors, (actions, frames), with NaN where a paper gives none."""
+    return np.array([errors[action] for action in CMU_PROTOCOL.score_actions], dtype=float)
+
+
+def _by_action(errors: NDArray[np.float64]) -> list[float]:
+    """Each action's mean error over the frames, and their mean."""
+    return [*errors.mean(axis=1).tolist(), float(errors.mean())]
 
 
 def reproduction_table(names: Sequence[str] = tuple(REPRODUCED)) -> Table:
-    """Each run's errors by action, above its paper's if those are published."""
+    """Each run's errors by action, above its paper's at the frames that the paper gives."""
     published = read_results("published")
     rows: list[list[object]] = [["", "weights", "epochs", *CMU_PROTOCOL.score_actions, "score"]]
     notes = ["Benchmark mm on the CMU test split. Ours are one seed, at the last epoch."]
@@ -52,10 +58,17 @@ def reproduction_table(names: Sequence[str] = tuple(REPRODUCED)) -> Table:
         run, title = read_results(f"reproduction/{name}"), REPRODUCED[name]
         epochs = f"{run['epochs']} of {run['epochs_of_recipe']}"
         weights = f"{run['parameters'] / 1e6:.2f} M"
-        label = f"{title}, ours{_CHANGED.get(name, '')}"
-        rows.append([label, weights, epochs, *_by_action(run["actions"])])
-        if (theirs := published["errors"].get(title)) is not None:
-            rows.append([f"{title}, published", "", "", *_by_action(theirs)])
-            notes.append(f"{title}, published: {published['sources'][title]}.")
+        label = f"{title}, ours{CHANGED.get(name, '')}"
+        ours = _scored(run["actions"])
+        rows.append([label, weights, epochs, *_by_action(ours)])
+        if title not in published["errors"]:
+            continue
+        theirs = _scored(published["errors"][title])
+        given = np.isfinite(theirs).all(axis=0)
+        over = "" if given.all() else f", {given.sum()} frames"
+        if over:
+            rows.append([label + over, "", "", *_by_action(ours[:, given])])
+        rows.append([f"{title}, published{over}", "", "", *_by_action(theirs[:, given])])
+        notes.append(f"{title}, published: {published['sources'][title]}.")
     notes.append(f'Made by: make reproduce RUN="{" ".join(names)}"')
     return Table("The papers' sizes, trained by their recipes", rows, notes)
