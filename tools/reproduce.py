@@ -44,8 +44,7 @@ class Plan:
 
 PLANS = {
     "trajgcn": Plan("trajgcn"),
-    "msrgcn": Plan("msrgcn", epochs=25),
-    "msrgcn-one-scale-short": Plan("msrgcn", {"scales": 1}, epochs=25),
+    "msrgcn": Plan("msrgcn"),
     "msrgcn-one-scale": Plan("msrgcn", {"scales": 1}),
     "stms": Plan("stms"),
     "stbmp": Plan("stbmp", epochs=25),

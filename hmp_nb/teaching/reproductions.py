@@ -22,7 +22,6 @@ from .stored_results import read_results, stored_file
 REPRODUCED = {
     "trajgcn": "Traj-GCN",
     "msrgcn": "MSR-GCN",
-    "msrgcn-one-scale-short": "MSR-GCN-1L",
     "msrgcn-one-scale": "MSR-GCN-1L",
     "spgsn": "SPGSN",
     "s2m": "Snippet-to-Motion",
